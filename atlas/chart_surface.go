@@ -1,0 +1,38 @@
+package atlas
+
+import (
+	"atlaslearn/internal/dense"
+)
+
+// chartSurface is the surface of an atlas that is not blended: each point
+// belongs to the one chart that Locate gives it.
+type chartSurface struct {
+	charts  Charts
+	bounded Bounded
+	xi      []float64
+	chart   [1]int
+	weight  [1]float64
+}
+
+func newChartSurface(a Atlas, charts Charts) *chartSurface {
+	bounded, _ := a.(Bounded)
+	return &chartSurface{charts: charts, bounded: bounded, xi: make([]float64, a.Dim()), weight: [1]float64{1}}
+}
+
+func (s *chartSurface) probe(site *Site, x []float64) {
+	site.Chart = s.charts.Locate(s.xi, x)
+	s.chart[0] = site.Chart
+	s.charts.Embed(site.Point, site.Chart, s.xi)
+	s.charts.Jacobian(site.Frame, site.Chart, s.xi)
+	dense.Orthonormalize(site.Frame, len(s.xi), len(x))
+	site.Scale = 1
+	if s.bounded != nil {
+		site.Scale = s.bounded.Scale(site.Chart)
+	}
+}
+
+func (s *chartSurface) approach(dst, y []float64) { copy(dst, y) }
+
+func (s *chartSurface) depth([]float64) float64 { return 1 }
+
+func (s *chartSurface) members() ([]int, []float64) { return s.chart[:], s.weight[:] }
