@@ -101,3 +101,33 @@ func MulT(c, a, b []float64, m, k, n int) {
 		}
 	}
 }
+
+// SqDistBox returns the squared distance from x to a box, given as its lower
+// corner followed by its upper one.
+func SqDistBox(x, box []float64) (sum float64) {
+	for i, v := range x {
+		if gap := box[i] - v; gap > 0 {
+			sum += gap * gap
+		} else if gap := v - box[len(x)+i]; gap > 0 {
+			sum += gap * gap
+		}
+	}
+	return sum
+}
+
+// AtMost returns a mask whose bit i says whether x[i] <= limit.
+func AtMost(x *[32]float64, limit float64) (mask uint32) {
+	for i, v := range x {
+		if v <= limit {
+			mask |= 1 << i
+		}
+	}
+	return mask
+}
+
+// Rotate replaces x and y with c x - s y and s x + c y.
+func Rotate(x, y []float64, c, s float64) {
+	for i, v := range x {
+		x[i], y[i] = c*v-s*y[i], s*v+c*y[i]
+	}
+}

@@ -1,0 +1,224 @@
+// Package knn finds nearest neighbours in flat arrays.
+//
+// An Index is a k-d tree on the data's leading principal axes. Its boxes bound
+// distances from below, and its leaves hold all the coordinates, so a search is
+// exact. Where the boxes rule out most points, queries descend one by one.
+// Elsewhere they descend in groups, and screen each leaf by one matrix product.
+package knn
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"atlaslearn/internal/dense"
+	"atlaslearn/internal/simd"
+)
+
+const (
+	leafSize = 32
+	maxAxes  = 16
+)
+
+// Index answers neighbour queries about a set of points. It is safe for concurrent use.
+type Index struct {
+	points dense.Matrix
+	center []float64
+	axes   dense.Matrix // orthonormal rows
+	nodes  []node
+	boxes  []float64 // each node's lower and upper corner, along the axes
+	order  []int32   // the points, leaf by leaf
+	// A leaf has one column a point: its coordinates, then its squared distance from the centre.
+	leaves  []float64
+	grouped bool
+	// rounding bounds the relative error of a sum over the coordinates.
+	rounding float64
+}
+
+// node covers the leaves [lo, hi). Its children are the next node and right.
+type node struct {
+	lo, hi, right int32
+	lowest        int32 // the lowest point number in it
+}
+
+// New indexes finite points, which it borrows. The index takes about as much memory again.
+func New(points dense.Matrix) *Index {
+	n, leaves := points.Rows, (points.Rows+leafSize-1)/leafSize
+	ix := &Index{points: points, rounding: float64(points.Cols+8) * 0x1p-50}
+	if n == 0 {
+		return ix
+	}
+	ix.chooseFrame()
+	ix.leaves = make([]float64, leaves*leafSize*(points.Cols+1))
+	ix.order = make([]int32, n)
+	ix.nodes = make([]node, 0, 2*leaves)
+	ix.boxes = make([]float64, 4*leaves*ix.axes.Rows)
+
+	// The leaves' memory holds the rotated points until the tree is built.
+	rotated := dense.Matrix{Rows: n, Cols: ix.axes.Rows, Data: ix.leaves}
+	entries, centered := make([]entry, n), make([]float64, points.Cols)
+	for i := range n {
+		ix.rotate(rotated.Row(i), centered, points.Row(i))
+		entries[i].index = int32(i)
+	}
+	ix.split(rotated, entries, 0)
+	for i, e := range entries {
+		ix.order[i] = e.index
+	}
+	ix.fillLeaves()
+	ix.grouped = ix.prunesPoorly()
+	return ix
+}
+
+// chooseFrame takes the median of a sample as the centre, and the principal axes
+// of the directions from there, so that outliers sway neither.
+func (ix *Index) chooseFrame() {
+	n, dim := ix.points.Dims()
+	sample, column := dense.New(min(n, 256), dim), make([]float64, min(n, 256))
+	for i := range sample.Rows {
+		copy(sample.Row(i), ix.points.Row(i*n/sample.Rows))
+	}
+	ix.center = make([]float64, dim)
+	for j := range dim {
+		for i := range column {
+			column[i] = sample.Data[i*dim+j]
+		}
+		slices.Sort(column)
+		ix.center[j] = column[len(column)/2]
+	}
+	for i := range sample.Rows {
+		row := sample.Row(i)
+		dense.Sub(row, row, ix.center)
+		if norm := dense.Norm(row); norm > 0 {
+			simd.Scale(1/norm, row)
+		}
+	}
+	rank, rng := min(dim, maxAxes), rand.New(rand.NewPCG(1, 1))
+	ix.axes = dense.New(rank, dim)
+	axes, scores := ix.axes.Data, make([]float64, sample.Rows*rank)
+	for i := range axes {
+		axes[i] = rng.NormFloat64()
+	}
+	for range 6 {
+		dense.Orthonormalize(axes, rank, dim)
+		simd.MulT(scores, sample.Data, axes, sample.Rows, dim, rank)
+		simd.Scale(1e-6, axes) // this shift keeps the axes independent on flat data
+		simd.TMulAdd(axes, scores, sample.Data, rank, sample.Rows, dim)
+	}
+	dense.Orthonormalize(axes, rank, dim)
+	dense.Orthonormalize(axes, rank, dim)
+}
+
+// rotate writes x less the centre, and the coordinates of that along the axes.
+func (ix *Index) rotate(rotated, centered, x []float64) {
+	dense.Sub(centered, x, ix.center)
+	simd.MulT(rotated, centered, ix.axes.Data, 1, len(centered), ix.axes.Rows)
+}
+
+// split adds the subtree of the entries, whose first leaf is lo, and returns its root.
+func (ix *Index) split(rotated dense.Matrix, entries []entry, lo int32) int32 {
+	at, leaves := int32(len(ix.nodes)), int32((len(entries)+leafSize-1)/leafSize)
+	ix.nodes = append(ix.nodes, node{lo: lo, hi: lo + leaves, lowest: math.MaxInt32})
+	this, box, rank := &ix.nodes[at], ix.box(at), rotated.Cols
+	for a := range rank {
+		box[a], box[rank+a] = math.Inf(1), math.Inf(-1)
+	}
+	if leaves == 1 {
+		for _, e := range entries {
+			extend(box, rotated.Row(int(e.index)))
+			this.lowest = min(this.lowest, e.index)
+		}
+		return at
+	}
+	axis, half := widestAxis(rotated, entries), leaves/2
+	for i, e := range entries {
+		entries[i].key = rotated.Data[int(e.index)*rank+axis]
+	}
+	partition(entries, int(half)*leafSize)
+	left := ix.split(rotated, entries[:half*leafSize], lo)
+	this.right = ix.split(rotated, entries[half*leafSize:], lo+half)
+	for _, child := range [2]int32{left, this.right} {
+		extend(box, ix.box(child)[:rank])
+		extend(box, ix.box(child)[rank:])
+		this.lowest = min(this.lowest, ix.nodes[child].lowest)
+	}
+	return at
+}
+
+func extend(box, x []float64) {
+	lower, upper := box[:len(x)], box[len(x):][:len(x)]
+	for a, v := range x {
+		if v < lower[a] {
+			lower[a] = v
+		}
+		if v > upper[a] {
+			upper[a] = v
+		}
+	}
+}
+
+// widestAxis returns the axis of greatest variance in a sample of the entries.
+func widestAxis(rotated dense.Matrix, entries []entry) int {
+	var sum, squares [maxAxes]float64
+	origin, count := rotated.Row(int(entries[0].index)), min(len(entries), 32+len(entries)/64)
+	for i := range count {
+		for a, v := range rotated.Row(int(entries[i*len(entries)/count].index)) {
+			v -= origin[a]
+			sum[a] += v
+			squares[a] += v * v
+		}
+	}
+	for a := range origin {
+		squares[a] = sum[a]*sum[a]/float64(count) - squares[a]
+	}
+	return simd.ArgMin(squares[:len(origin)])
+}
+
+func (ix *Index) fillLeaves() {
+	clear(ix.leaf(ix.nodes[0].hi - 1))
+	for i, index := range ix.order {
+		ix.fillColumn(ix.leaf(int32(i / leafSize))[i%leafSize:], index)
+	}
+}
+
+// fillColumn writes a point down the first column of a leaf. Its squared
+// distance is rounded down far enough to cover that point's share of the screen's error.
+func (ix *Index) fillColumn(leaf []float64, index int32) {
+	x := ix.points.Row(int(index))
+	for j, v := range x {
+		leaf[j*leafSize] = v
+	}
+	leaf[len(x)*leafSize] = (1 - 2*ix.rounding) * simd.SqDist(x, ix.center)
+}
+
+// prunesPoorly tries a few searches, and reports whether they read so much
+// that sharing each leaf among a group of queries pays.
+func (ix *Index) prunesPoorly() bool {
+	const probes, numbersPerQuery = 16, 24000
+	n, dim := ix.points.Dims()
+	s, k := ix.NewSearcher(), min(n, 8)
+	index, distance := make([]int32, k), make([]float64, k)
+	for i := range probes {
+		s.Nearest(index, distance, ix.points.Row(int(ix.order[i*n/probes])))
+		if s.scanned*leafSize*dim > probes*numbersPerQuery {
+			return true
+		}
+	}
+	return false
+}
+
+func (ix *Index) box(node int32) []float64 {
+	size := 2 * ix.axes.Rows
+	return ix.boxes[int(node)*size:][:size]
+}
+
+func (ix *Index) leaf(leaf int32) []float64 {
+	size := leafSize * (ix.points.Cols + 1)
+	return ix.leaves[int(leaf)*size:][:size]
+}
+
+// members returns the points of a leaf.
+func (ix *Index) members(leaf int32) []int32 {
+	lo := int(leaf) * leafSize
+	return ix.order[lo:min(lo+leafSize, len(ix.order))]
+}
