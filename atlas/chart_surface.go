@@ -36,3 +36,5 @@ func (s *chartSurface) approach(dst, y []float64) { copy(dst, y) }
 func (s *chartSurface) depth([]float64) float64 { return 1 }
 
 func (s *chartSurface) members() ([]int, []float64) { return s.chart[:], s.weight[:] }
+
+func (s *chartSurface) refuge(dst []float64) { s.charts.Embed(dst, s.chart[0], s.xi) }

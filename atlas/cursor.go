@@ -24,6 +24,8 @@ type surface interface {
 	// depth and members describe the place of the last probe; see Cursor.
 	depth(inward []float64) float64
 	members() (charts []int, weights []float64)
+	// refuge writes a point that is surely within the data, near the last probe.
+	refuge(dst []float64)
 }
 
 // Cursor moves over the surface of an atlas: the blend of a learned atlas's
@@ -34,11 +36,11 @@ type Cursor struct {
 	Site
 	Charts Charts
 
-	surface                       surface
-	dim                           int
-	coordinates                   []float64
-	previous, target, pull, moved []float64
-	inward, start, heading        []float64
+	surface                          surface
+	dim                              int
+	coordinates                      []float64
+	at, target, pull, step, lastStep []float64
+	inward, start, heading           []float64
 }
 
 // NewCursor returns a cursor that is not yet anywhere.
@@ -46,10 +48,14 @@ func NewCursor(a Atlas) *Cursor {
 	d, ambient := a.Dim(), a.AmbientDim()
 	c := &Cursor{Charts: a.NewCharts(), dim: d, coordinates: make([]float64, d)}
 	c.Frame = make([]float64, d*ambient)
-	for _, v := range []*[]float64{&c.Point, &c.previous, &c.target, &c.pull, &c.moved, &c.inward, &c.start, &c.heading} {
+	for _, v := range []*[]float64{&c.Point, &c.at, &c.target, &c.pull, &c.step, &c.lastStep, &c.inward, &c.start, &c.heading} {
 		*v = make([]float64, ambient)
 	}
-	c.surface = newChartSurface(a, c.Charts)
+	if m, ok := a.(*Model); ok {
+		c.surface = m.newBlend()
+	} else {
+		c.surface = newChartSurface(a, c.Charts)
+	}
 	return c
 }
 
@@ -57,23 +63,55 @@ func NewCursor(a Atlas) *Cursor {
 // frame is that of the surface beneath x. It is the cheapest move, and smooth in x.
 func (c *Cursor) Probe(x []float64) { c.surface.probe(&c.Site, x) }
 
+// tolerance is the length below which the cursor counts as still.
+func (c *Cursor) tolerance() float64 { return 1e-9*c.Scale + 1e-15*dense.Norm(c.Point) }
+
 // Settle repeats Probe from x until the point is on the surface. It may land
 // past the data's edge; see Depth and Confine.
 func (c *Cursor) Settle(x []float64) {
-	copy(c.previous, x)
-	for range 50 {
-		c.Probe(c.previous)
-		if dense.Distance(c.Point, c.previous) <= 1e-10*c.Scale {
-			return
-		}
-		copy(c.previous, c.Point)
-	}
+	copy(c.at, x)
+	c.iterate(nil, 100)
 }
 
 // Project moves to the nearest point of the surface to y, within the data.
 func (c *Cursor) Project(y []float64) {
-	c.surface.approach(c.moved, y)
-	c.Settle(c.moved)
+	copy(c.target, y)
+	c.surface.approach(c.at, c.target)
+	if !c.iterate(c.target, PullRounds) {
+		c.iterate(nil, 100)
+	}
+	c.Confine()
+}
+
+var PullRounds = 12
+
+// iterate seeks the fixed point of Probe from c.at, and with a target also slides
+// along the surface towards it. Each step is scaled by the secant rule, which
+// damps the swings that curvature and the changing weights would cause.
+func (c *Cursor) iterate(target []float64, rounds int) (converged bool) {
+	factor := 1.0
+	for round := range rounds {
+		c.Probe(c.at)
+		dense.Sub(c.step, c.Point, c.at)
+		if target != nil {
+			dense.Sub(c.pull, target, c.Point)
+			c.Tangent(c.pull, c.pull)
+			simd.Axpy(1/math.Hypot(1, 2*dense.Norm(c.pull)/c.Scale), c.pull, c.step)
+		}
+		if dense.Norm(c.step) <= c.tolerance() {
+			return true
+		}
+		if round > 1 {
+			dense.Sub(c.pull, c.lastStep, c.step)
+			factor = clamp(factor*simd.Dot(c.lastStep, c.pull)/(simd.Dot(c.pull, c.pull)+1e-300), 0.05, 2)
+			if simd.Dot(c.lastStep, c.pull) <= 0 {
+				factor = 1
+			}
+		}
+		simd.Axpy(factor, c.step, c.at)
+		c.step, c.lastStep = c.lastStep, c.step
+	}
+	return false
 }
 
 // Depth tells how far inside the data the cursor is: 1 anywhere well inside,
@@ -88,7 +126,32 @@ func (c *Cursor) Depth(inward []float64) float64 {
 }
 
 // Confine moves a cursor that is past the data's edge back to it, and reports whether it had to.
-func (c *Cursor) Confine() bool { return c.Depth(c.inward) < 0 }
+func (c *Cursor) Confine() bool {
+	depth := c.Depth(c.inward)
+	if depth >= -edgeSlack {
+		return false
+	}
+	for range 40 {
+		slope := dense.Norm(c.inward)
+		if !(slope > 0) {
+			break
+		}
+		copy(c.at, c.Point)
+		simd.Axpy(clamp(-depth/slope, -0.5*c.Scale, 0.5*c.Scale)/slope, c.inward, c.at)
+		c.iterate(nil, 100)
+		if depth = c.Depth(c.inward); math.Abs(depth) < edgeSlack/10 || depth == 1 {
+			return true
+		}
+	}
+	if depth < -edgeSlack {
+		c.surface.refuge(c.at)
+		c.iterate(nil, 100)
+	}
+	return true
+}
+
+// edgeSlack keeps a point that was put on the edge from counting as past it.
+const edgeSlack = 1e-5
 
 // Members returns the charts that make up the surface here, and their weights,
 // which sum to 1. The slices are valid until the cursor moves.
@@ -102,15 +165,50 @@ func (c *Cursor) Tangent(dst, v []float64) {
 
 // Retract moves along the tangent part of v, in steps short enough for the
 // surface, and stops at the data's edge. It reports whether it met the edge.
+// Each step is a quasi-Euclidean update in the chart centred where the step
+// begins, so the result does not depend on the layout of the atlas's charts.
 func (c *Cursor) Retract(v []float64) (metEdge bool) {
 	c.Tangent(c.heading, v)
-	for left := dense.Norm(c.heading); left > 0; {
-		step := math.Min(left, 0.5*c.Scale)
-		copy(c.moved, c.Point)
-		simd.Axpy(step/dense.Norm(c.heading), c.heading, c.moved)
-		c.Settle(c.moved)
+	left := dense.Norm(c.heading)
+	for steps := 0; left > 0 && steps < maxRetractSteps; steps++ {
+		length := dense.Norm(c.heading)
+		if !(length > 0) {
+			break
+		}
+		simd.Scale(1/length, c.heading)
+		copy(c.start, c.Point)
+		step := math.Min(left, retractStep*c.Scale)
+		if !c.stride(step) {
+			c.strideToEdge(step)
+			return true
+		}
 		c.Tangent(c.heading, c.heading)
 		left -= step
 	}
 	return false
+}
+
+const (
+	retractStep     = 0.4 // of the scale
+	maxRetractSteps = 20_000
+)
+
+// stride goes the given length from c.start, and reports whether that is within the data.
+func (c *Cursor) stride(length float64) bool {
+	copy(c.at, c.start)
+	simd.Axpy(length, c.heading, c.at)
+	c.iterate(nil, 100)
+	return c.Depth(c.inward) >= -edgeSlack
+}
+
+func (c *Cursor) strideToEdge(outside float64) {
+	inside := 0.0
+	for range 24 {
+		if middle := (inside + outside) / 2; c.stride(middle) {
+			inside = middle
+		} else {
+			outside = middle
+		}
+	}
+	c.stride(inside)
 }

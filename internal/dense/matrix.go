@@ -40,3 +40,21 @@ func Transpose(dst, a []float64, rows, cols int) {
 		}
 	}
 }
+
+// Identity returns the n x n identity matrix.
+func Identity(n int) Matrix {
+	m := New(n, n)
+	for i := range n {
+		m.Data[i*n+i] = 1
+	}
+	return m
+}
+
+// Select returns a copy of the given rows.
+func Select[Row int | int32](m Matrix, rows []Row) Matrix {
+	out := New(len(rows), m.Cols)
+	for i, row := range rows {
+		copy(out.Row(i), m.Row(int(row)))
+	}
+	return out
+}

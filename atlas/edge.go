@@ -1,0 +1,93 @@
+package atlas
+
+import (
+	"math"
+
+	"atlaslearn/internal/simd"
+)
+
+// The data's edge is a contour of the anchors' density, in which each anchor is
+// a Gaussian bump of height 1 as wide as its own neighbourhood. Inside the data
+// that density is about 7 however the points are spread, so one threshold finds
+// the outer edge and the holes. Past a chart's ellipsoid the density fades
+// quickly, which keeps the edge tight where the bumps are wide.
+var (
+	BumpRate     = 2.0
+	EdgeDensity  = 0.3
+	InnerDensity = 1.2
+	GateWidth    = 0.1
+)
+
+func (b *blend) depth(inward []float64) float64 {
+	total := 0.0
+	for _, s := range b.near {
+		density, _ := b.density(s)
+		if total += math.Sqrt(s.weight) * density; total >= InnerDensity {
+			return 1
+		}
+	}
+	clear(inward)
+	span := math.Log(InnerDensity / EdgeDensity)
+	if total < 1e-200 {
+		return b.lostDepth(inward, span)
+	}
+	for _, s := range b.near {
+		b.densityGradient(b.step, s)
+		simd.Scale(math.Sqrt(s.weight)/(total*span), b.step)
+		simd.MulAdd(inward, b.step, b.charts[s.chart].Basis, 1, b.dim, b.ambient)
+	}
+	return math.Log(total/EdgeDensity) / span
+}
+
+// density returns a member's density and the gate within it, and leaves its bumps in b.kernel.
+func (b *blend) density(s *member) (density, gate float64) {
+	c := &b.charts[s.chart]
+	bumps := b.kernel[:len(c.Reach)]
+	simd.SqDistColumns(bumps, s.xi, c.Samples)
+	simd.Times(bumps, bumps, c.sharpness)
+	simd.Exp(bumps, bumps, -BumpRate)
+	gate = 1
+	if level := c.Domain.Level(s.xi, b.level); level > 1 {
+		gate = math.Exp(-square((level - 1) / GateWidth))
+	}
+	return gate * simd.Dot(bumps, b.ones[:len(bumps)]), gate
+}
+
+func (b *blend) densityGradient(gradient []float64, s *member) {
+	c := &b.charts[s.chart]
+	density, gate := b.density(s)
+	bumps := b.kernel[:len(c.Reach)]
+	pull := simd.Dot(bumps, c.sharpness)
+	simd.Times(bumps, bumps, c.sharpness)
+	simd.MulT(gradient, bumps, c.Samples, 1, len(bumps), b.dim)
+	simd.Axpy(-pull, s.xi, gradient)
+	simd.Scale(2*BumpRate*gate, gradient)
+	if level := c.Domain.Level(s.xi, b.level); level > 1 {
+		image := b.level[:b.dim]
+		simd.Scale(-2*density*(level-1)/(square(GateWidth)*level), image)
+		simd.MulAdd(gradient, image, c.Domain.Shape, 1, b.dim, b.dim)
+	}
+}
+
+// lostDepth serves where the density underflows: its gradient leads to the nearest anchor.
+func (b *blend) lostDepth(inward []float64, span float64) float64 {
+	depth := math.Log(1e-200/EdgeDensity) / span
+	s := b.near[0]
+	b.nearestSample(b.step, s)
+	simd.Axpy(-1, s.xi, b.step)
+	simd.Scale(-depth/math.Max(simd.Dot(b.step, b.step), 1e-300), b.step)
+	simd.Mul(inward, b.step, b.charts[s.chart].Basis, 1, b.dim, b.ambient)
+	return depth
+}
+
+func (b *blend) nearestSample(xi []float64, s *member) {
+	c := &b.charts[s.chart]
+	distances := b.kernel[:len(c.Reach)]
+	simd.SqDistColumns(distances, s.xi, c.Samples)
+	c.sample(xi, simd.ArgMin(distances[:c.Own]))
+}
+
+func (b *blend) refuge(dst []float64) {
+	b.nearestSample(b.other, b.near[0])
+	b.Embed(dst, b.near[0].chart, b.other)
+}

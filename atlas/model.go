@@ -1,0 +1,146 @@
+package atlas
+
+import (
+	"math"
+	"slices"
+
+	"atlaslearn/internal/dense"
+	"atlaslearn/internal/monomial"
+	"atlaslearn/internal/simd"
+	"atlaslearn/internal/stored"
+)
+
+// Model is an atlas of polynomial charts, learned from data.
+type Model struct {
+	data     stored.Model
+	basis    *monomial.Basis
+	maxTerms int
+	ones     []float64 // as many as the most samples of a chart
+	charts   []chart
+	centers  []float64 // D x charts, for the scan that finds the charts near a point
+	// bounds and floors turn a squared distance from a centre into a lower bound of the chart's energy.
+	bounds, floors []float64
+}
+
+// chart is a stored chart with what is derived from it.
+type chart struct {
+	*stored.Chart
+	terms     int
+	component int
+	radius    float64
+	// width and tolerance are the squared residuals at which the chart's weight
+	// falls off like a Gaussian and like a power.
+	width, tolerance float64
+	sharpness        []float64 // 1 / Reach^2
+}
+
+// NewModel wraps the result of learning or of reading a file, and takes ownership of it.
+// Programs get a Model from the learn package or from [DecodeModel].
+func NewModel(data stored.Model) *Model {
+	k := len(data.Charts)
+	m := &Model{data: data, charts: make([]chart, k), bounds: make([]float64, k), floors: make([]float64, k)}
+	degree, samples := 1, 0
+	centers := dense.New(k, data.AmbientDim)
+	for i := range m.charts {
+		c := &m.charts[i]
+		c.Chart = &data.Charts[i]
+		c.terms = monomial.Count(data.Dim, c.Degree)
+		c.radius = dense.Norm(c.Spread)
+		for _, reach := range c.Reach {
+			c.sharpness = append(c.sharpness, 1/(reach*reach))
+		}
+		degree, samples = max(degree, c.Degree), max(samples, len(c.Reach))
+		copy(centers.Row(i), c.Center)
+	}
+	m.basis, m.maxTerms = monomial.New(data.Dim, degree), monomial.Count(data.Dim, degree)
+	m.centers = centers.Transposed().Data
+	m.ones = slices.Repeat([]float64{1}, samples)
+	m.setWeightScales()
+	m.setComponents()
+	return m
+}
+
+func (m *Model) setComponents() {
+	count := 0
+	seen := make([]bool, len(m.charts))
+	for first := range m.charts {
+		if seen[first] {
+			continue
+		}
+		seen[first] = true
+		for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
+			m.charts[queue[0]].component = count
+			for _, j := range m.charts[queue[0]].Neighbors {
+				if !seen[j] {
+					seen[j], queue = true, append(queue, j)
+				}
+			}
+		}
+		count++
+	}
+}
+
+// Stored returns the model's data to the learn package, which must not change it.
+func (m *Model) Stored() stored.Model { return m.data }
+
+// Dim returns the dimension of the manifold.
+func (m *Model) Dim() int { return m.data.Dim }
+
+// AmbientDim returns the dimension of the space that holds it.
+func (m *Model) AmbientDim() int { return m.data.AmbientDim }
+
+// NumCharts returns the number of charts.
+func (m *Model) NumCharts() int { return len(m.charts) }
+
+// Neighbors lists the charts that overlap a chart.
+func (m *Model) Neighbors(chart int) []int { return m.charts[chart].Neighbors }
+
+// Component returns the connected component of a chart.
+func (m *Model) Component(chart int) int { return m.charts[chart].component }
+
+// Labels returns the chart of each training point. The caller must not change the slice.
+func (m *Model) Labels() []int32 { return m.data.Labels }
+
+// Blended reports whether the surface blends the charts, as it does unless the
+// model was learned by the published method.
+func (m *Model) Blended() bool { return !m.data.Paper }
+
+// Scale returns the RMS radius of the points that a chart was fitted to.
+func (m *Model) Scale(chart int) float64 { return m.charts[chart].radius }
+
+// Bounds writes a box of coordinates that holds the chart's domain.
+func (m *Model) Bounds(lo, hi []float64, chart int) {
+	domain := &m.charts[chart].Domain
+	domain.HalfWidths(hi)
+	dense.Sub(lo, domain.Center, hi)
+	simd.Axpy(1, domain.Center, hi)
+}
+
+// Anchors returns the training points that the model keeps, each moved onto its chart, and their charts.
+func (m *Model) Anchors() (points Matrix, charts []int) {
+	for i, c := range m.charts {
+		for range c.Own {
+			charts = append(charts, i)
+		}
+	}
+	points = dense.New(len(charts), m.AmbientDim())
+	p, xi, row := m.newPolynomials(), make([]float64, m.Dim()), 0
+	for i := range m.charts {
+		for j := range m.charts[i].Own {
+			m.charts[i].sample(xi, j)
+			p.Embed(points.Row(row), i, xi)
+			row++
+		}
+	}
+	return points, charts
+}
+
+func (c *chart) sample(xi []float64, j int) {
+	for a := range xi {
+		xi[a] = c.Samples[a*len(c.Reach)+j]
+	}
+}
+
+func square(x float64) float64 { return x * x }
+
+func clamp(x, lo, hi float64) float64 { return math.Max(lo, math.Min(hi, x)) }

@@ -1,0 +1,174 @@
+package atlas
+
+import (
+	"math"
+	"slices"
+
+	"atlaslearn/internal/dense"
+	"atlaslearn/internal/simd"
+)
+
+// A chart's weight at x is about exp(-energy), where
+//
+//	energy = lateralRate |xi / Spread|^2 + r^2 / width + residualPower log(r^2 + tolerance)
+//
+// and r is the distance from x to the chart along its normal. The Gaussian in r
+// silences far sheets; the power tells apart sheets that cross or pass close,
+// yet stays gentle for a point that is far from all of them.
+var (
+	LateralRate   = 1.0
+	ResidualPower = 3.0
+	Cutoff        = 7.0
+	TolNoise      = 4.0
+	TolRadius     = 0.07
+	WidthNoise    = 1.0
+	WidthRadius   = 1.0
+)
+
+const (
+	// maxMembers bounds the work at a point; the weights of further charts fade to nothing first.
+	maxMembers = 24
+	// reachLimit bounds |xi / Spread|^2 / (d + 2) where a polynomial is evaluated for a weight.
+	reachLimit = 9
+)
+
+// setWeightScales shares the scales between neighbours, so that a seam lies
+// where both charts are still accurate.
+func (m *Model) setWeightScales() {
+	for i := range m.charts {
+		c := &m.charts[i]
+		noise, radius := math.Log(c.Noise+1e-9*c.radius), math.Log(c.radius)
+		for _, j := range c.Neighbors {
+			noise += math.Log(m.charts[j].Noise + 1e-9*m.charts[j].radius)
+			radius += math.Log(m.charts[j].radius)
+		}
+		count := float64(1 + len(c.Neighbors))
+		noise, radius = math.Exp(noise/count), math.Exp(radius/count)
+		c.tolerance = square(TolNoise*noise) + square(TolRadius*radius)
+		c.width = 2 * (square(WidthNoise*noise) + square(WidthRadius*radius))
+		m.bounds[i] = 0.7 / math.Max(c.width, square(slices.Max(c.Spread))/LateralRate)
+		m.floors[i] = ResidualPower * math.Log(c.tolerance)
+	}
+}
+
+// member is one chart's view of a point.
+type member struct {
+	chart          int
+	energy, weight float64
+	xi             []float64
+	values         []float64 // the monomials
+	residual       []float64 // the point less its image on the chart
+}
+
+// weigher finds the charts that count at a point.
+type weigher struct {
+	lower []float64
+	slots []member
+	near  []*member // the result of weigh, by falling weight
+	spare []*member
+}
+
+func (m *Model) newWeigher() weigher {
+	n := min(len(m.charts), maxMembers+1) + 1
+	w := weigher{lower: make([]float64, len(m.charts)), slots: make([]member, n), near: make([]*member, 0, n), spare: make([]*member, n)}
+	d, terms := m.Dim(), m.maxTerms
+	for i := range w.slots {
+		block := make([]float64, d+terms+m.AmbientDim())
+		w.slots[i] = member{xi: block[:d:d], values: block[d : d+terms : d+terms], residual: block[d+terms:]}
+	}
+	return w
+}
+
+// energy fills s and returns the chart's energy at x, which is at least lower.
+func (p *polynomials) energy(s *member, chart int, x []float64, lower float64) float64 {
+	lateral := p.lateral(s, chart, x)
+	return p.finishEnergy(s, lateral, lower)
+}
+
+// lateral begins energy with its cheap term.
+func (p *polynomials) lateral(s *member, chart int, x []float64) float64 {
+	c := &p.charts[chart]
+	s.chart = chart
+	p.coordinates(s.xi, c, x)
+	level := 0.0
+	for a, spread := range c.Spread {
+		u := s.xi[a] / spread
+		p.scaled[a] = u
+		level += u * u
+	}
+	if limit := reachLimit * float64(p.dim+2); level > limit {
+		simd.Scale(math.Sqrt(limit/level), p.scaled)
+	}
+	return LateralRate * level
+}
+
+func (p *polynomials) finishEnergy(s *member, lateral, lower float64) float64 {
+	c := &p.charts[s.chart]
+	p.basis.Values(s.values[:c.terms], p.scaled)
+	simd.Mul(s.residual, s.values, c.Coefficients, 1, c.terms, p.ambient)
+	dense.Sub(s.residual, p.offset, s.residual)
+	r2 := simd.Dot(s.residual, s.residual)
+	s.energy = lateral + r2/c.width + ResidualPower*math.Log(r2+c.tolerance)
+	if s.energy < lower {
+		s.energy = lower
+	}
+	return s.energy
+}
+
+// gather lists in p.near the charts within margin of the least energy at x, best first.
+func (p *polynomials) gather(x []float64, margin float64) {
+	simd.SqDistColumns(p.lower, x, p.centers)
+	first := simd.ArgMin(p.lower)
+	simd.Times(p.lower, p.lower, p.bounds)
+	simd.Axpy(1, p.floors, p.lower)
+	p.spare = p.spare[:0]
+	for i := 1; i < len(p.slots); i++ {
+		p.spare = append(p.spare, &p.slots[i])
+	}
+	p.near = append(p.near[:0], &p.slots[0])
+	limit := p.energy(p.near[0], first, x, p.lower[first]) + margin
+	for chart, lower := range p.lower {
+		if lower >= limit || chart == first {
+			continue
+		}
+		s := p.spare[len(p.spare)-1]
+		lateral := p.lateral(s, chart, x)
+		if lateral+p.floors[chart] >= limit || p.finishEnergy(s, lateral, lower) >= limit {
+			continue
+		}
+		p.spare, p.near = p.spare[:len(p.spare)-1], append(p.near, s)
+		for i := len(p.near) - 1; i > 0 && s.energy < p.near[i-1].energy; i-- {
+			p.near[i], p.near[i-1] = p.near[i-1], s
+		}
+		limit = p.near[0].energy + margin
+		for last := len(p.near) - 1; last > 0 && (last > maxMembers || p.near[last].energy >= limit); last-- {
+			p.spare, p.near = append(p.spare, p.near[last]), p.near[:last]
+		}
+	}
+}
+
+// weigh lists in p.near the charts that count at x, with weights that sum to 1
+// and vary continuously with x.
+func (p *polynomials) weigh(x []float64) {
+	if p.data.Paper {
+		p.gather(x, 0)
+		p.near = p.near[:1]
+		p.near[0].weight = 1
+		return
+	}
+	p.gather(x, Cutoff)
+	least, zero := p.near[0].energy, math.Exp(-Cutoff/2)
+	if len(p.near) > maxMembers {
+		zero = math.Min(0.99, math.Exp((least-p.near[maxMembers].energy)/2))
+		p.near = p.near[:maxMembers]
+	}
+	total := square(1 - zero)
+	p.near[0].weight = total
+	for _, s := range p.near[1:] {
+		s.weight = square(math.Exp((least-s.energy)/2) - zero)
+		total += s.weight
+	}
+	for _, s := range p.near {
+		s.weight /= total
+	}
+}

@@ -1,0 +1,77 @@
+// Package monomial evaluates the monomials of several variables and their derivatives.
+//
+// Terms are ordered by degree (1, then u[0] ... u[d-1], then the quadratics and
+// so on), so the basis of a lower degree is a prefix of that of a higher one.
+package monomial
+
+// Count returns the number of monomials of at most the given degree.
+func Count(dim, degree int) int {
+	count := 1
+	for k := 1; k <= degree; k++ {
+		count = count * (dim + k) / k
+	}
+	return count
+}
+
+// Basis is the monomials up to some degree. Each method takes the number of
+// terms from its arguments' lengths.
+type Basis struct {
+	dim int
+	// Term t is term parent[t] times u[variable[t]].
+	parent, variable []int
+	// The derivative of term t by u[a] is power[a][t] times term lower[a][t].
+	lower [][]int
+	power [][]float64
+	order []int
+}
+
+// New returns the basis of the given degree.
+func New(dim, degree int) *Basis {
+	count := Count(dim, degree)
+	b := &Basis{dim: dim, parent: []int{0}, variable: []int{0}, order: []int{0}}
+	exponents := [][]byte{make([]byte, dim)}
+	position := map[string]int{string(exponents[0]): 0}
+	for t := 0; len(exponents) < count; t++ {
+		for a := b.variable[t]; a < dim; a++ {
+			next := append([]byte(nil), exponents[t]...)
+			next[a]++
+			position[string(next)] = len(exponents)
+			exponents = append(exponents, next)
+			b.parent, b.variable, b.order = append(b.parent, t), append(b.variable, a), append(b.order, b.order[t]+1)
+		}
+	}
+	for a := range dim {
+		lower, power := make([]int, count), make([]float64, count)
+		for t, e := range exponents {
+			if e[a] > 0 {
+				power[t] = float64(e[a])
+				e[a]--
+				lower[t] = position[string(e)]
+				e[a]++
+			}
+		}
+		b.lower, b.power = append(b.lower, lower), append(b.power, power)
+	}
+	return b
+}
+
+// Order returns the degree of a term.
+func (b *Basis) Order(term int) int { return b.order[term] }
+
+// Values writes the first len(dst) monomials of u.
+func (b *Basis) Values(dst, u []float64) {
+	parent, variable := b.parent[:len(dst)], b.variable[:len(dst)]
+	dst[0] = 1
+	for t := 1; t < len(dst); t++ {
+		dst[t] = dst[parent[t]] * u[variable[t]]
+	}
+}
+
+// Derivative writes scale times the derivative by u[a] of the terms in values,
+// which may themselves be derivatives.
+func (b *Basis) Derivative(dst, values []float64, a int, scale float64) {
+	lower, power := b.lower[a][:len(dst)], b.power[a][:len(dst)]
+	for t := range dst {
+		dst[t] = scale * power[t] * values[lower[t]]
+	}
+}

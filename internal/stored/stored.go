@@ -1,0 +1,62 @@
+// Package stored is the plain data of a learned atlas: what learning produces,
+// what the model evaluates and what its file holds.
+package stored
+
+import "atlaslearn/internal/ellipsoid"
+
+// Limits on a model, set well above real use.
+const (
+	MaxDim          = 32
+	MaxAmbientDim   = 50_000
+	MaxDegree       = 6
+	MaxTerms        = 1_000
+	MaxCharts       = 10_000
+	MaxCoefficients = 1 << 27 // over all charts: 1 GiB
+)
+
+// Chart is the polynomial map xi -> Center + sum over t of monomial_t(xi / Spread) Coefficients[t].
+// Its inverse is x -> Basis (x - Center).
+type Chart struct {
+	Center       []float64 // D
+	Basis        []float64 // d x D, orthonormal rows
+	Spread       []float64 // d, the fit set's standard deviation along each row of Basis
+	Degree       int
+	Coefficients []float64 // terms x D, the tangent part included
+	// Covariance (terms x terms) is that of the coefficients, summed over the normal directions.
+	Covariance []float64
+
+	// Domain encloses the fit set in chart coordinates.
+	Domain ellipsoid.Ellipsoid
+	// Ambient encloses the cluster in R^D, less Center. Only the published method has it.
+	Ambient ellipsoid.Ellipsoid
+
+	// Samples (d x m) holds the coordinates of the fit set's anchors, the
+	// chart's Own first, and Reach (m) the radius that each one vouches for.
+	Samples, Reach []float64
+	Own            int
+
+	Neighbors []int
+	Quality
+}
+
+// Quality is how well a chart fits.
+type Quality struct {
+	Size     int // training points
+	LocalDim int
+	// Residual is the RMS distance from the chart of all its points, and Noise
+	// that of its inliers when each is left out of the fit.
+	Residual, Noise float64
+	// Directions is the effective number of normal directions of the residual.
+	Directions float64
+}
+
+// Model is a whole atlas.
+type Model struct {
+	Dim, AmbientDim int
+	Paper           bool // the published method: no overlap and no blending
+	Charts          []Chart
+	Labels          []int32   // the chart of each training point
+	Crossings       []float64 // rows of D: places where two sheets meet
+	Outliers        int       // anchors left out of every fit
+	Notes           []string  // warnings that arose in learning
+}
