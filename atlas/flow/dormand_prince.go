@@ -1,0 +1,226 @@
+package flow
+
+import (
+	"math"
+
+	"atlaslearn/atlas"
+	"atlaslearn/internal/dense"
+	"atlaslearn/internal/simd"
+)
+
+const stages = 7
+
+// The 5(4) pair of Dormand and Prince (1980), and Shampine's (1986) dense output.
+// The last stage is at the step's end, and serves as the next step's first.
+var (
+	stageTimes   = [stages]float64{0, 1. / 5, 3. / 10, 4. / 5, 8. / 9, 1, 1}
+	stageWeights = [stages][stages]float64{
+		{},
+		{1. / 5},
+		{3. / 40, 9. / 40},
+		{44. / 45, -56. / 15, 32. / 9},
+		{19372. / 6561, -25360. / 2187, 64448. / 6561, -212. / 729},
+		{9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656},
+		{35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84},
+	}
+	errorWeights = [stages]float64{71. / 57600, 0, -71. / 16695, 71. / 1920, -17253. / 339200, 22. / 525, -1. / 40}
+	denseWeights = [stages]float64{
+		-12715105075. / 11282082432, 0, 87487479700. / 32700410799, -10690763975. / 1880347072,
+		701980252875. / 199316789632, -1453857185. / 822651844, 69997945. / 29380423,
+	}
+)
+
+const (
+	defaultTolerance = 1e-7
+	// hoverWindow is the number of steps over which a path at rest goes nowhere.
+	hoverWindow = 8
+)
+
+var offsetShare = 0.05
+
+// dormandPrince is the adaptive rule for paths without noise.
+type dormandPrince struct {
+	*path
+	site                      *site
+	x, trial, scratch, anchor []float64
+	slopes                    dense.Matrix
+	weights                   [stages]float64
+	charts                    [stages]int
+	stage, accepted           int
+	step, scale, peakSpeed    float64
+	// unsure is a running mean of the path's offset from the surface.
+	unsure   float64
+	rejected bool
+}
+
+func newDormandPrince(p *path) *dormandPrince {
+	r := &dormandPrince{path: p, site: newSite(p.atlas), slopes: dense.New(stages, p.atlas.AmbientDim())}
+	allocate(p.atlas.AmbientDim(), &r.x, &r.trial, &r.scratch, &r.anchor)
+	return r
+}
+
+func (r *dormandPrince) begin(cursor *atlas.Cursor) {
+	copy(r.x, cursor.Point)
+	copy(r.anchor, r.x)
+	r.stage, r.accepted, r.unsure, r.rejected = 0, 0, 0, false
+	r.site.probe(cursor, r.x)
+}
+
+func (r *dormandPrince) query() []float64 { return r.site.Point }
+
+func (r *dormandPrince) tell(cursor *atlas.Cursor, value []float64) {
+	r.site.velocity(r.slopes.Row(r.stage), value)
+	r.charts[r.stage] = r.site.Chart
+	switch r.stage {
+	case 0:
+		r.scale, r.peakSpeed = r.site.Scale, r.site.fieldSpeed
+		if r.site.tangentSpeed <= 1e-14*r.site.fieldSpeed {
+			r.stop(r.x, r.site.Chart, Rest)
+			return
+		}
+		r.step = 0.1 * r.scale / r.site.fieldSpeed
+		r.nextAttempt(cursor)
+	case stages - 1:
+		if r.judge(cursor); !r.done {
+			r.nextAttempt(cursor)
+		}
+	default:
+		r.stage++
+		r.combine(r.trial, stageWeights[r.stage][:r.stage])
+		if dense.Distance(r.trial, r.x) <= 4*r.scale {
+			r.site.probe(cursor, r.trial)
+			return
+		}
+		// The stages are diverging, and the surface means nothing that far out.
+		r.step, r.rejected = r.step/5, true
+		r.nextAttempt(cursor)
+	}
+}
+
+// combine writes x plus the step times a weighted sum of the slopes.
+func (r *dormandPrince) combine(dst, weights []float64) {
+	simd.Mul(dst, weights, r.slopes.Data, 1, len(weights), len(dst))
+	for i, x := range r.x {
+		dst[i] = x + r.step*dst[i]
+	}
+}
+
+func (r *dormandPrince) nextAttempt(cursor *atlas.Cursor) {
+	if r.exhausted() {
+		r.halt(cursor, Stalled)
+		return
+	}
+	r.step = min(r.step, r.scale/dense.Norm(r.slopes.Row(0)), r.duration-r.time)
+	r.stage = 1
+	r.combine(r.trial, stageWeights[1][:1])
+	r.site.probe(cursor, r.trial)
+}
+
+// allowance is the error that one step may make. By default it is no finer than a
+// small share of the distance by which the frames lead the path off the surface,
+// nor ever than the rounding of the coordinates.
+func (r *dormandPrince) allowance() float64 {
+	allowed := r.Tolerance * r.scale
+	if r.Tolerance == 0 {
+		allowed = defaultTolerance * r.scale
+		if r.fitted {
+			allowed += offsetShare * r.unsure
+		}
+	}
+	return allowed + 1e-15*dense.Norm(r.x)
+}
+
+// judge accepts or rejects the step whose stages are complete, and sizes the next.
+func (r *dormandPrince) judge(cursor *atlas.Cursor) {
+	simd.Mul(r.scratch, errorWeights[:], r.slopes.Data, 1, stages, len(r.x))
+	r.unsure += 0.25 * (dense.Norm(r.site.offset) - r.unsure)
+	excess := r.step * dense.Norm(r.scratch) / r.allowance()
+	factor := min(max(0.85*math.Pow(excess, -0.2), 0.2), 5)
+	if excess > 1 {
+		r.step, r.rejected = r.step*factor, true
+		return
+	}
+	r.accept(cursor)
+	if r.rejected {
+		factor = min(factor, 1)
+	}
+	r.step, r.rejected = r.step*factor, false
+}
+
+func (r *dormandPrince) accept(cursor *atlas.Cursor) {
+	reached := r.time + r.step
+	if r.step >= r.duration-r.time {
+		reached = r.duration
+	}
+	for r.recorded <= r.Steps && r.outputTime(r.recorded) <= reached {
+		r.interpolate(cursor, min((r.outputTime(r.recorded)-r.time)/r.step, 1))
+	}
+	copy(r.x, r.trial)
+	copy(r.slopes.Row(0), r.slopes.Row(stages-1))
+	r.time, r.scale, r.charts[0] = reached, r.site.Scale, r.site.Chart
+	r.peakSpeed = max(r.peakSpeed, r.site.fieldSpeed)
+	r.accepted++
+
+	if r.recorded > r.Steps {
+		r.halt(cursor, r.finalStatus())
+	} else if r.accepted%hoverWindow == 0 {
+		if status, stopped := r.hovering(); stopped {
+			r.halt(cursor, status)
+		}
+		copy(r.anchor, r.x)
+	}
+}
+
+// hovering reports whether the last few steps, each as long as the error
+// allowed, took the path no further than that error.
+func (r *dormandPrince) hovering() (Status, bool) {
+	moved := dense.Distance(r.x, r.anchor)
+	if moved > 2*r.allowance() || moved > 0.05*r.step*hoverWindow*r.peakSpeed {
+		return End, false
+	}
+	if r.site.blocked(moved / (r.step * hoverWindow)) {
+		return Edge, true
+	}
+	return Rest, true
+}
+
+// finalStatus describes a path at the end time. A stop is only ever approached, so nearly still counts.
+func (r *dormandPrince) finalStatus() Status {
+	speed := dense.Norm(r.slopes.Row(0))
+	switch {
+	case r.site.blocked(speed):
+		return Edge
+	case speed <= 1e-3*r.peakSpeed || speed <= 1e-2*r.site.fieldSpeed:
+		return Rest
+	}
+	return End
+}
+
+// interpolate records the point at the share theta of the step.
+func (r *dormandPrince) interpolate(cursor *atlas.Cursor, theta float64) {
+	rest, nearest := 1-theta, 0
+	for s := range stages {
+		r.weights[s] = theta*theta*(3-2*theta)*stageWeights[stages-1][s] + theta*theta*rest*rest*denseWeights[s]
+		if math.Abs(stageTimes[s]-theta) <= math.Abs(stageTimes[nearest]-theta) {
+			nearest = s
+		}
+	}
+	r.weights[0] += theta * rest * rest
+	r.weights[stages-1] -= theta * theta * rest
+	r.combine(r.scratch, r.weights[:])
+	r.record(r.place(cursor, r.scratch, r.charts[nearest]))
+}
+
+func (r *dormandPrince) halt(cursor *atlas.Cursor, status Status) {
+	x, chart := r.place(cursor, r.x, r.charts[0])
+	r.stop(x, chart, status)
+}
+
+// place puts an output exactly on a manifold known in closed form, where that is cheap.
+func (r *dormandPrince) place(cursor *atlas.Cursor, x []float64, chart int) ([]float64, int) {
+	if r.fitted {
+		return x, chart
+	}
+	cursor.Probe(x)
+	return cursor.Point, cursor.Chart
+}

@@ -1,0 +1,70 @@
+package flow
+
+import (
+	"math"
+
+	"atlaslearn/atlas"
+	"atlaslearn/internal/dense"
+	"atlaslearn/internal/simd"
+)
+
+// relaxLength is the distance, in chart sizes, that the field travels while an
+// offset from the surface decays by a factor e. A shorter one holds paths closer
+// to the surface, and makes the equation stiffer.
+var relaxLength = 0.25
+
+// site is what a cursor found at one point, kept until the field's value arrives.
+type site struct {
+	atlas.Site
+	offset, inward, coordinates []float64
+	depth                       float64
+	// The speeds of the field and of its tangent part, set by drift.
+	fieldSpeed, tangentSpeed float64
+}
+
+func newSite(a atlas.Atlas) *site {
+	s := &site{coordinates: make([]float64, a.Dim())}
+	s.Frame = make([]float64, a.Dim()*a.AmbientDim())
+	allocate(a.AmbientDim(), &s.Point, &s.offset, &s.inward)
+	return s
+}
+
+func (s *site) probe(cursor *atlas.Cursor, x []float64) {
+	cursor.Probe(x)
+	copy(s.Point, cursor.Point)
+	copy(s.Frame, cursor.Frame)
+	s.Chart, s.Scale = cursor.Chart, cursor.Scale
+	dense.Sub(s.offset, x, s.Point)
+	s.depth = cursor.Depth(s.inward)
+}
+
+// tangent writes the tangent part of v to dst, which may be v.
+func (s *site) tangent(dst, v []float64) {
+	simd.MulT(s.coordinates, v, s.Frame, 1, len(v), len(s.coordinates))
+	simd.Mul(dst, s.coordinates, s.Frame, 1, len(s.coordinates), len(dst))
+}
+
+// drift writes the tangent part of the field's value, with its outward part
+// faded near the data's edge and reversed beyond it.
+func (s *site) drift(dst, value []float64) {
+	s.tangent(dst, value)
+	s.fieldSpeed, s.tangentSpeed = dense.Norm(value), dense.Norm(dst)
+	if s.depth >= 1 {
+		return
+	}
+	if along := simd.Dot(dst, s.inward); along < 0 {
+		// Where the depth is level there is no outward direction, and the fade must vanish smoothly.
+		level := 0.05 / s.Scale
+		fade := math.Min(1-s.depth, 2)
+		simd.Axpy(-fade*along/(simd.Dot(s.inward, s.inward)+level*level), s.inward, dst)
+	}
+}
+
+// velocity is drift plus the pull towards the surface.
+func (s *site) velocity(dst, value []float64) {
+	s.drift(dst, value)
+	simd.Axpy(-s.fieldSpeed/math.Hypot(relaxLength*s.Scale, dense.Norm(s.offset)), s.offset, dst)
+}
+
+// blocked reports whether it is the edge that holds a path down to this speed.
+func (s *site) blocked(speed float64) bool { return s.depth < 0.5 && speed < 0.1*s.tangentSpeed }
