@@ -1,0 +1,5 @@
+OUT := build/out
+
+.PHONY: library
+library:
+	build/library.sh $(OUT)/libatlaslearn.so

@@ -1,0 +1,3 @@
+"""Principal flows and the principal boundary."""
+
+__all__: list[str] = []

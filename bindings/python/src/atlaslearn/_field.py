@@ -1,0 +1,3 @@
+"""Vector fields fitted to velocities."""
+
+__all__: list[str] = []

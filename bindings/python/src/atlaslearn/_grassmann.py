@@ -1,0 +1,3 @@
+"""The Grassmannian and its online mean."""
+
+__all__: list[str] = []

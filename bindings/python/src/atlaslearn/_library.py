@@ -1,0 +1,96 @@
+"""Loads the engine on first use, and keeps forked children out of it."""
+
+from __future__ import annotations
+
+import os
+import re
+import threading
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ._errors import EngineError
+
+VERSION = "0.1.0"
+
+_PACKAGE = Path(__file__).resolve().parent
+
+# The engine takes a stream's chunks, so its header has no need of this.
+_ARROW_STREAM = """
+struct ArrowArrayStream {
+  int (*get_schema)(struct ArrowArrayStream *, struct ArrowSchema *);
+  int (*get_next)(struct ArrowArrayStream *, struct ArrowArray *);
+  const char *(*get_last_error)(struct ArrowArrayStream *);
+  void (*release)(struct ArrowArrayStream *);
+  void *private_data;
+};
+"""
+
+
+class Library(NamedTuple):
+    """The cffi namespaces of the loaded engine, and the process that loaded it."""
+
+    ffi: Any
+    c: Any
+    pid: int
+
+
+_loaded: Library | None = None
+_loading = threading.Lock()
+
+
+def library() -> Library:
+    """Return the engine, or raise if it cannot run in this process."""
+    if _loaded is None:
+        return _load()
+    if _loaded.pid != os.getpid():
+        raise EngineError(
+            "this process was forked after atlaslearn's engine started, and the engine's threads "
+            "do not survive a fork. Start workers with multiprocessing.get_context('spawn') or "
+            "joblib's default backend (models can be pickled), or use threads"
+        )
+    return _loaded
+
+
+def _locate() -> tuple[Path, Path]:
+    """Return the shared library and the folder of its header, installed or in a checkout."""
+    shared, headers = _PACKAGE / "libatlaslearn.so", _PACKAGE
+    if not (headers / "atlaslearn.h").exists():
+        checkout = (_PACKAGE / "../../../..").resolve()
+        shared, headers = checkout / "build/out/libatlaslearn.so", checkout / "include"
+    return Path(os.environ.get("ATLASLEARN_LIBRARY") or shared), headers
+
+
+def _declarations(headers: Path) -> str:
+    text = "\n".join(
+        path.read_text()
+        for path in sorted(headers.glob("*.h"), key=lambda p: p.stem != "atlaslearn")
+    )
+    text = re.sub(r"/\*.*?\*/|#ifdef __cplusplus.*?#endif", "", text, flags=re.DOTALL)
+    return re.sub(r"^#.*$", "", text, flags=re.MULTILINE)
+
+
+def _load() -> Library:
+    global _loaded
+    import cffi
+
+    with _loading:
+        if _loaded is not None:
+            return _loaded
+        shared, headers = _locate()
+        ffi = cffi.FFI()
+        ffi.cdef(_declarations(headers) + _ARROW_STREAM)
+        try:
+            # Go cannot be unloaded.
+            c: Any = ffi.dlopen(str(shared), os.RTLD_NOW | os.RTLD_NODELETE)
+        except OSError as error:
+            raise EngineError(
+                f"cannot load {shared}; reinstall atlaslearn, or run `make library` in a checkout"
+            ) from error
+        found = ffi.string(c.atl_version())
+        if found != VERSION.encode():
+            raise EngineError(
+                f"{shared} is version {found!r}, but this package is {VERSION}; "
+                "unset ATLASLEARN_LIBRARY, or reinstall atlaslearn"
+            )
+        _loaded = Library(ffi, c, os.getpid())
+        return _loaded

@@ -1,0 +1,3 @@
+"""Atlases known in closed form."""
+
+__all__: list[str] = []

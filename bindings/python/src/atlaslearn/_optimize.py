@@ -1,0 +1,3 @@
+"""Optimisation on an atlas."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Plots of what the tools wrote."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Tools that work on an AnnData."""
+
+__all__: list[str] = []

@@ -1,0 +1,46 @@
+"""Generated manifolds for tests and benchmarks, written apart from the engine's own."""
+
+import numpy as np
+
+
+def klein_points(theta, phi):
+    """The Klein bottle of 3 x 3 image patches, in 9 dimensions."""
+    x, y = np.repeat([-1.0, 0, 1], 3), np.tile([-1.0, 0, 1], 3)
+    theta, phi = np.asarray(theta)[..., None], np.asarray(phi)[..., None]
+    r = x * np.cos(theta) + y * np.sin(theta)
+    return np.cos(phi) * r**2 + np.sin(phi) * r
+
+
+def klein(n, noise=0.0, seed=0):
+    """Points of the Klein bottle, uniform in its two angles."""
+    rng = np.random.default_rng(seed)
+    return _noisy(klein_points(rng.uniform(0, np.pi, n), rng.uniform(0, 2 * np.pi, n)), noise, rng)
+
+
+def sphere(n, dim=2, ambient=None, noise=0.0, seed=0):
+    """Uniform points of the unit sphere, rotated into `ambient` dimensions if that is given."""
+    rng = np.random.default_rng(seed)
+    points = rng.standard_normal((n, dim + 1))
+    points /= np.linalg.norm(points, axis=1, keepdims=True)
+    return _noisy(rotate(points, ambient), noise, rng)
+
+
+def torus(n, major=2.0, minor=1.0, ambient=None, noise=0.0, seed=0):
+    """Points of a torus of revolution, uniform in its two angles."""
+    rng = np.random.default_rng(seed)
+    u, v = rng.uniform(0, 2 * np.pi, (2, n))
+    radius = major + minor * np.cos(v)
+    points = np.column_stack([radius * np.cos(u), radius * np.sin(u), minor * np.sin(v)])
+    return _noisy(rotate(points, ambient), noise, rng)
+
+
+def rotate(points, ambient, seed=0):
+    """Embed points isometrically. The map depends only on the two dimensions and the seed."""
+    if ambient is None:
+        return points
+    basis, _ = np.linalg.qr(np.random.default_rng(seed).standard_normal((ambient, points.shape[1])))
+    return points @ basis.T
+
+
+def _noisy(points, noise, rng):
+    return points + noise * rng.standard_normal(points.shape) if noise else points
