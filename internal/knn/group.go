@@ -59,7 +59,7 @@ func (g *group) descend(ctx context.Context, at int32, candidates []int32) {
 	switch active := g.stack[top:]; {
 	case len(active) == 0:
 	case n.hi-n.lo <= runLeaves:
-		g.scan(n, active)
+		g.scan(ix.leaves[int(n.lo)*ix.leafNumbers():], ix.members(n.lo, n.hi), active)
 	case ctx.Err() == nil:
 		near, far, lead := at+1, n.right, 0.0
 		for i := 0; i < len(active); i += 8 {
@@ -75,18 +75,18 @@ func (g *group) descend(ctx context.Context, at int32, candidates []int32) {
 	g.stack = g.stack[:top]
 }
 
-func (g *group) scan(n *node, active []int32) {
+// scan screens consecutive leaves, which hold the given points, for the active queries.
+func (g *group) scan(leaves []float64, points, active []int32) {
 	ix, width := g.ix, g.ix.points.Cols+1
 	for row, i := range active {
 		copy(g.weights[row*width:], g.queries[i].weights)
 	}
-	for leaf := n.lo; leaf < n.hi; leaf++ {
-		simd.Mul(g.scores, g.weights, ix.leaf(leaf), len(active), width, leafSize)
-		members := ix.members(leaf)
+	for lo := 0; lo < len(points); lo += leafSize {
+		simd.Mul(g.scores, g.weights, leaves[lo*width:], len(active), width, leafSize)
 		for row, i := range active {
 			q, scores := &g.queries[i], (*[leafSize]float64)(g.scores[row*leafSize:])
 			if simd.AtMost(scores, q.worst*(1+ix.rounding)+q.offset) != 0 {
-				ix.screen(q, scores, members)
+				ix.screen(q, scores, points[lo:min(lo+leafSize, len(points))])
 			}
 		}
 	}

@@ -49,7 +49,7 @@ func New(points dense.Matrix) *Index {
 		return ix
 	}
 	ix.chooseFrame()
-	ix.leaves = make([]float64, leaves*leafSize*(points.Cols+1))
+	ix.leaves = make([]float64, leaves*ix.leafNumbers())
 	ix.order = make([]int32, n)
 	ix.nodes = make([]node, 0, 2*leaves)
 	ix.boxes = make([]float64, 4*leaves*ix.axes.Rows)
@@ -65,7 +65,7 @@ func New(points dense.Matrix) *Index {
 	for i, e := range entries {
 		ix.order[i] = e.index
 	}
-	ix.fillLeaves()
+	ix.fillLeaves(ix.leaves, ix.order)
 	ix.grouped = ix.prunesPoorly()
 	return ix
 }
@@ -174,21 +174,18 @@ func widestAxis(rotated dense.Matrix, entries []entry) int {
 	return simd.ArgMin(squares[:len(origin)])
 }
 
-func (ix *Index) fillLeaves() {
-	clear(ix.leaf(ix.nodes[0].hi - 1))
-	for i, index := range ix.order {
-		ix.fillColumn(ix.leaf(int32(i / leafSize))[i%leafSize:], index)
+// fillLeaves lays points out as leaves. Each squared distance is rounded down
+// far enough to cover that point's share of the screen's error.
+func (ix *Index) fillLeaves(leaves []float64, points []int32) {
+	size := ix.leafNumbers()
+	clear(leaves[(len(points)-1)/leafSize*size:][:size])
+	for i, index := range points {
+		x, column := ix.points.Row(int(index)), leaves[i/leafSize*size+i%leafSize:]
+		for j, v := range x {
+			column[j*leafSize] = v
+		}
+		column[len(x)*leafSize] = (1 - 2*ix.rounding) * simd.SqDist(x, ix.center)
 	}
-}
-
-// fillColumn writes a point down the first column of a leaf. Its squared
-// distance is rounded down far enough to cover that point's share of the screen's error.
-func (ix *Index) fillColumn(leaf []float64, index int32) {
-	x := ix.points.Row(int(index))
-	for j, v := range x {
-		leaf[j*leafSize] = v
-	}
-	leaf[len(x)*leafSize] = (1 - 2*ix.rounding) * simd.SqDist(x, ix.center)
 }
 
 // prunesPoorly tries a few searches, and reports whether they read so much
@@ -212,13 +209,13 @@ func (ix *Index) box(node int32) []float64 {
 	return ix.boxes[int(node)*size:][:size]
 }
 
+func (ix *Index) leafNumbers() int { return leafSize * (ix.points.Cols + 1) }
+
 func (ix *Index) leaf(leaf int32) []float64 {
-	size := leafSize * (ix.points.Cols + 1)
-	return ix.leaves[int(leaf)*size:][:size]
+	return ix.leaves[int(leaf)*ix.leafNumbers():][:ix.leafNumbers()]
 }
 
-// members returns the points of a leaf.
-func (ix *Index) members(leaf int32) []int32 {
-	lo := int(leaf) * leafSize
-	return ix.order[lo:min(lo+leafSize, len(ix.order))]
+// members returns the points of the leaves [lo, hi).
+func (ix *Index) members(lo, hi int32) []int32 {
+	return ix.order[int(lo)*leafSize : min(int(hi)*leafSize, len(ix.order))]
 }

@@ -54,7 +54,7 @@ func (s *Searcher) descend(at int32) {
 }
 
 func (s *Searcher) scan(leaf int32) {
-	ix, q, members := s.ix, &s.query, s.ix.members(leaf)
+	ix, q, members := s.ix, &s.query, s.ix.members(leaf, leaf+1)
 	s.scanned++
 	if ix.grouped {
 		// Measuring as a group does keeps the last digits the same for both.

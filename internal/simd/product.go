@@ -4,20 +4,36 @@ import "sync"
 
 // Mul writes a b to c, for a of m x k and b of k x n.
 func Mul(c, a, b []float64, m, k, n int) {
-	p := Product{M: m, K: k, N: n, CRow: n, ARow: k, AColumn: 1, BRow: n, Alpha: 1, Overwrite: true}
-	p.Run(c, a, b)
+	var p Product
+	p.set(m, k, n, k, 1)
+	p.Overwrite = true
+	if small(c, a, b, m, k, n) {
+		multiply(c, a, b, &p)
+	} else {
+		p.Run(c, a, b)
+	}
 }
 
 // MulAdd adds a b to c, for a of m x k and b of k x n.
 func MulAdd(c, a, b []float64, m, k, n int) {
-	p := Product{M: m, K: k, N: n, CRow: n, ARow: k, AColumn: 1, BRow: n, Alpha: 1}
-	p.Run(c, a, b)
+	var p Product
+	p.set(m, k, n, k, 1)
+	if small(c, a, b, m, k, n) {
+		multiply(c, a, b, &p)
+	} else {
+		p.Run(c, a, b)
+	}
 }
 
 // TMulAdd adds a' b to c, for a of k x m and b of k x n.
 func TMulAdd(c, a, b []float64, m, k, n int) {
-	p := Product{M: m, K: k, N: n, CRow: n, ARow: 1, AColumn: m, BRow: n, Alpha: 1}
-	p.Run(c, a, b)
+	var p Product
+	p.set(m, k, n, 1, m)
+	if small(c, a, b, m, k, n) {
+		multiply(c, a, b, &p)
+	} else {
+		p.Run(c, a, b)
+	}
 }
 
 // TMulAddLower is TMulAdd for a symmetric n x n result, in half the time. It
@@ -30,13 +46,15 @@ func TMulAddLower(c, a, b []float64, n, k int) {
 // MulT writes a b' to c, for a of m x k and b of n x k. For many rows and k
 // below about 30, Mul with b transposed beforehand is faster.
 func MulT(c, a, b []float64, m, k, n int) {
-	if !fits(c, m, n, n, 1) || !fits(a, m, k, k, 1) || !fits(b, n, k, k, 1) {
-		panic(badShape)
-	}
-	p := Product{M: m, K: k, N: n, CRow: n, ARow: k, BRow: k}
-	if n*k <= blockNumbers && m <= blockRows {
+	var p Product
+	p.set(m, k, n, k, 1)
+	p.BRow = k
+	if small(c, a, b, m, k, n) {
 		rowProducts(c, a, b, &p)
 		return
+	}
+	if !fits(c, m, n, n, 1) || !fits(a, m, k, k, 1) || !fits(b, n, k, k, 1) {
+		panic(badShape)
 	}
 	width := max(12, min(blockColumns, blockNumbers/max(k, 1))/12*12)
 	for j := 0; j < n; j += width {
@@ -53,7 +71,8 @@ func SqDistColumns(dst, x, columns []float64) {
 	if !fits(columns, len(x), len(dst), len(dst), 1) {
 		panic(badShape)
 	}
-	p := Product{M: 1, K: len(x), N: len(dst), BRow: len(dst)}
+	var p Product
+	p.set(1, len(x), len(dst), 0, 1)
 	columnDistances(dst, x, columns, &p)
 }
 
@@ -85,6 +104,17 @@ const (
 )
 
 var packBuffers = sync.Pool{New: func() any { return new([blockNumbers]float64) }}
+
+// set describes whole matrices. A composite literal would be built aside and
+// copied, which costs as much as a tiny product.
+func (p *Product) set(m, k, n, aRow, aColumn int) {
+	p.M, p.K, p.N, p.CRow, p.ARow, p.AColumn, p.BRow, p.Alpha = m, k, n, n, aRow, aColumn, n, 1
+}
+
+// small reports whether whole matrices are in bounds, and need no blocking.
+func small(c, a, b []float64, m, k, n int) bool {
+	return uint(m|k|n) < 128 && m*n <= len(c) && m*k <= len(a) && k*n <= len(b)
+}
 
 // Run computes the product.
 func (p *Product) Run(c, a, b []float64) {
