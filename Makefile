@@ -1,5 +1,104 @@
-OUT := build/out
+# Each target sets up what it needs, under build/out/. It takes Go, a C compiler and Python.
+#
+#   make demo [DATA=cells.h5ad]   learn an atlas, integrate a field, save a picture
+#   make test                     every suite: Go, C, Python, the docs and R
+#   make lint                     the linters and the type checker
+#   make bench [ARGS=--quick]     each benchmark beside its peer
+#   make paper                    the paper's experiments
+#   make install [PREFIX=...]     the C library, its header and its pkg-config file
+#   make wheel                    a manylinux wheel and an sdist, in build/out/dist
+#   make fuzz [FUZZTIME=10m]      each fuzz target
+#   make names                    rewrite the list of public names after adding one
+#
+# VENV=/path and DYNAMO_VENV=/path name ready environments, which are used as they are.
 
-.PHONY: library
-library:
+OUT := $(CURDIR)/build/out
+VERSION := $(shell sed -n 's/^.define ATL_VERSION "\(.*\)"/\1/p' include/atlaslearn.h)
+PREFIX ?= /usr/local
+FUZZTIME ?= 10m
+
+.PHONY: library demo test test-go test-c test-python test-dynamo test-race test-noasm test-arm64 \
+	test-asan test-packages lint lint-go lint-python bench paper install wheel fuzz names ci-setup clean
+
+# Go's own cache decides what to rebuild. The empty module keeps ./... out of build/out.
+library: $(OUT)/go.mod
 	build/library.sh $(OUT)/libatlaslearn.so
+
+$(OUT)/go.mod:
+	mkdir -p $(OUT) && touch $@
+
+include build/environments.mk
+include build/c.mk
+
+export PYTHONPATH := $(CURDIR)/bindings/python/src$(if $(PYTHONPATH),:$(PYTHONPATH))
+PYTEST = -m pytest -c bindings/python/pyproject.toml --rootdir . -o cache_dir=$(OUT)/pytest
+
+demo: library env-demo
+	$(VENV)/bin/python examples/demo.py $(if $(DATA),"$(DATA)")
+
+test: test-go test-c test-python
+
+test-go: $(OUT)/go.mod
+	go test ./...
+
+test-python: library env-test
+	$(VENV)/bin/python $(PYTEST) -m "not dynamo" bindings/python/tests tests $(ARGS)
+
+# Only the files that hold such tests can be imported in dynamo's environment.
+test-dynamo: library env-dynamo
+	$(DYNAMO_VENV)/bin/python $(PYTEST) -m dynamo $$(grep -rl --include='*.py' mark.dynamo bindings/python/tests)
+
+test-race: $(OUT)/go.mod
+	go test -race -short ./...
+
+test-noasm: $(OUT)/go.mod
+	go test -tags noasm -short ./...
+
+test-arm64: $(OUT)/go.mod
+	GOARCH=arm64 CGO_ENABLED=0 go build ./atlas/... ./internal/... ./learn/... ./manifolds/...
+
+test-packages: wheel
+	build/check-packages.sh $(UV) $(VENV)/bin/python $(OUT)/dist
+
+lint: lint-go lint-python
+
+lint-go: $(OUT)/go.mod env-golangci
+	$(GOLANGCI) run --build-tags faults ./...
+	go mod tidy -diff
+
+lint-python: env-lint
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	cd bindings/python && $(VENV)/bin/mypy --cache-dir $(OUT)/mypy src
+
+# One failed case does not hide the rest.
+bench: library env-test env-dynamo
+	@failed=; for case in $(filter-out bench/harness.py bench/_%,$(wildcard bench/*.py)); do \
+		DYNAMO_PYTHON=$(DYNAMO_VENV)/bin/python $(VENV)/bin/python $$case $(ARGS) || failed="$$failed $$case"; \
+	done; test -z "$$failed" || { echo "failed:$$failed"; exit 1; }
+
+paper: library env-test
+	$(VENV)/bin/python bench/paper/run.py $(ARGS)
+
+# The wheel is built from the sdist, which proves that the sdist builds alone.
+wheel: env-wheel
+	rm -rf $(OUT)/dist
+	$(VENV)/bin/python -m build --outdir $(OUT)/dist bindings/python
+	PATH="$(VENV)/bin:$$PATH" auditwheel repair --wheel-dir $(OUT)/dist $(OUT)/dist/*-linux_*.whl
+	rm $(OUT)/dist/*-linux_*.whl
+
+fuzz: $(OUT)/go.mod
+	@set -e; grep -ro --include='*_test.go' '^func Fuzz[A-Za-z]*' atlas internal learn manifolds | \
+	while IFS=': ' read -r file _ name; do \
+		echo "$$file: $$name"; go test -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) ./$$(dirname $$file); \
+	done
+
+names: env-test
+	$(VENV)/bin/python tests/public_names.py > $(OUT)/names && mv $(OUT)/names tests/public_names.txt
+
+ci-setup: library env-golangci env-lint env-wheel env-dynamo
+
+clean:
+	rm -rf $(OUT)
+
+-include build/r.mk

@@ -1,0 +1,48 @@
+# The Python environments and the tools. env-NAME installs build/requirements/NAME.txt.
+
+PYTHON ?= python3
+GOLANGCI_VERSION := v2.15.0
+UV_VERSION := 0.13.15
+
+UV := $(OUT)/tools/bin/uv
+PYTHON_VERSION = $(shell $(PYTHON) -c 'import sys; print("%d.%d" % sys.version_info[:2])')
+REQUIREMENTS := $(wildcard build/requirements/*.txt)
+SETS := demo test lint wheel
+
+# $(call install,environment,requirements,pins)
+install = $(UV) venv --quiet --allow-existing --python $(OUT)/tools/bin/python $(1) && \
+	$(UV) pip install --quiet --python $(1) -r build/requirements/$(2).txt \
+	$(addprefix -c ,$(wildcard build/requirements/$(3)-$(PYTHON_VERSION).txt))
+
+# Like pip, trust the certificates that this machine trusts.
+export UV_SYSTEM_CERTS ?= true
+
+$(UV):
+	$(PYTHON) -m venv $(OUT)/tools
+	$(OUT)/tools/bin/python -m pip install --quiet uv==$(UV_VERSION)
+
+.PHONY: $(SETS:%=env-%) env-dynamo env-golangci
+test-packages: $(UV)
+
+ifndef VENV
+VENV := $(OUT)/venv
+$(SETS:%=env-%): env-%: $(VENV)/%.done
+$(SETS:%=$(VENV)/%.done): $(VENV)/%.done: $(REQUIREMENTS) | $(UV)
+	$(call install,$(VENV),$*,pins)
+	touch $@
+endif
+
+ifndef DYNAMO_VENV
+DYNAMO_VENV := $(OUT)/venv-dynamo
+env-dynamo: $(DYNAMO_VENV)/done
+$(DYNAMO_VENV)/done: $(REQUIREMENTS) | $(UV)
+	$(call install,$(DYNAMO_VENV),dynamo,pins-dynamo)
+	touch $@
+endif
+
+ifndef GOLANGCI
+GOLANGCI := $(OUT)/golangci-$(GOLANGCI_VERSION)/golangci-lint
+env-golangci: $(GOLANGCI)
+$(GOLANGCI):
+	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+endif
