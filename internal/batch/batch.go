@@ -21,6 +21,8 @@ type Arg struct {
 	Name   string
 	Source Source
 	Cols   int
+	// FirstRow is added to the row numbers in messages, where Source is a block of a larger matrix.
+	FirstRow int
 }
 
 // Rows checks the arguments' shapes and returns the size of the batch.
@@ -76,7 +78,7 @@ func (l Loop) Each(ctx context.Context, worker func() func(row int, in [][]float
 				from, to = 0, 1
 			}
 			s.blocks[a] = arg.Source.Read(s.buffers[a], from, to)
-			if err := check.Finite(arg.Name, s.blocks[a], arg.Cols, from); err != nil {
+			if err := check.Finite(arg.Name, s.blocks[a], arg.Cols, arg.FirstRow+from); err != nil {
 				return err
 			}
 		}

@@ -4,6 +4,8 @@
 // so on), so the basis of a lower degree is a prefix of that of a higher one.
 package monomial
 
+import "atlaslearn/internal/simd"
+
 // Count returns the number of monomials of at most the given degree.
 func Count(dim, degree int) int {
 	count := 1
@@ -73,5 +75,14 @@ func (b *Basis) Derivative(dst, values []float64, a int, scale float64) {
 	lower, power := b.lower[a][:len(dst)], b.power[a][:len(dst)]
 	for t := range dst {
 		dst[t] = scale * power[t] * values[lower[t]]
+	}
+}
+
+// Columns writes the terms [from, to) for m points at once: row t of dst, which
+// has m columns, is its parent's row times a row of the d x m matrix u.
+// Row 0 is the caller's, and scales all the others.
+func (b *Basis) Columns(dst, u []float64, from, to, m int) {
+	for t := max(from, 1); t < to; t++ {
+		simd.Times(dst[t*m:(t+1)*m], dst[b.parent[t]*m:][:m], u[b.variable[t]*m:][:m])
 	}
 }

@@ -95,4 +95,3 @@ func (d *observations) weighBySpeed() {
 	}
 	d.meanSquare /= float64(kept)
 }
-

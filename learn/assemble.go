@@ -1,0 +1,150 @@
+package learn
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"atlaslearn/internal/dense"
+	"atlaslearn/internal/ellipsoid"
+	"atlaslearn/internal/simd"
+	"atlaslearn/internal/stored"
+)
+
+// maxSamples bounds the anchors that a chart keeps to mark the data's edge.
+const maxSamples = 2048
+
+// assemble turns the fits into a model, without its labels.
+func (c *cloud) assemble(ctx context.Context, fits []*fit) (stored.Model, error) {
+	model := stored.Model{
+		Dim: c.Dim, AmbientDim: c.points.Cols, Paper: c.paper(), Charts: make([]stored.Chart, len(fits)),
+		Outliers: c.outliers, Notes: c.notes,
+	}
+	reach := make([]float64, c.points.Rows)
+	if err := c.each(ctx, len(fits), func(f *fitter, i int) { f.measureReach(reach, fits[i]) }); err != nil {
+		return model, err
+	}
+	neighbors, labels := c.adjacency(fits), c.labelsOf(fits)
+	crossings := make([][]float64, len(fits))
+	err := c.each(ctx, len(fits), func(f *fitter, i int) {
+		model.Charts[i] = f.chart(fits[i], reach)
+		model.Charts[i].Neighbors = neighbors[i]
+		crossings[i] = f.crossings(fits[i], fits, labels)
+	})
+	model.Crossings = slices.Concat(crossings...)
+	return model, err
+}
+
+// measureReach gives each member the radius, along the chart, of a ball that holds about 15 points.
+func (f *fitter) measureReach(reach []float64, t *fit) {
+	n, d := f.points.Cols, float64(f.Dim)
+	for _, point := range t.members() {
+		neighbors := f.nearest.Neighbors(point)
+		k := len(neighbors)
+		offsets, along := resize(&f.offsets, k*n), resize(&f.scaled, k*f.Dim)
+		for i, neighbor := range neighbors {
+			dense.Sub(offsets[i*n:(i+1)*n], f.points.Row(int(neighbor)), f.points.Row(int(point)))
+		}
+		simd.MulT(along, t.basis, offsets, f.Dim, n, k)
+		count := float64(max(k, 1))
+		radius := math.Sqrt(simd.Dot(along, along)/count*(d+2)/d) * math.Pow(defaultNeighbors/count, 1/d)
+		reach[point] = math.Max(radius, 1e-3*t.radius)
+	}
+}
+
+func (f *fitter) chart(t *fit, reach []float64) stored.Chart {
+	n, d := f.points.Cols, f.Dim
+	chart := stored.Chart{
+		Center: t.center, Basis: t.basis, Spread: t.spread, Degree: t.degree,
+		Coefficients: slices.Clone(t.coefficients), Covariance: t.covariance, Quality: t.quality(n - d),
+	}
+	simd.Scale(square(t.noise), chart.Covariance)
+	for a, spread := range t.spread {
+		simd.Axpy(spread, t.basis[a*n:(a+1)*n], chart.Coefficients[(1+a)*n:(2+a)*n])
+	}
+
+	// The domain holds the points that fit, and the chart's own as far as they are near.
+	coordinates := dense.Matrix{Cols: d}
+	var inside []int32
+	for i, point := range t.set {
+		if t.weights[i] > 0.1*t.prior(i) {
+			f.miss(t, point)
+			coordinates.Data, inside = append(coordinates.Data, f.cross...), append(inside, point)
+			if i < t.own {
+				chart.Own++
+			}
+		}
+	}
+	coordinates.Rows = len(inside)
+	chart.Domain = ellipsoid.Enclose(coordinates, 0.5*t.spread[d-1])
+	if f.paper() {
+		offsets := dense.Select(f.points, t.members())
+		for i := range offsets.Rows {
+			simd.Axpy(-1, t.center, offsets.Row(i))
+		}
+		chart.Ambient = ellipsoid.Enclose(offsets, math.Max(2*t.noise, 0.01*t.radius))
+	}
+
+	stride := (len(inside) + maxSamples - 1) / maxSamples
+	var kept []int
+	for i := 0; i < len(inside); i += stride {
+		kept = append(kept, i)
+		chart.Reach = append(chart.Reach, reach[inside[i]]*math.Pow(float64(stride), 1/float64(d)))
+	}
+	chart.Own = max(1, (chart.Own+stride-1)/stride)
+	chart.Samples = dense.Select(coordinates, kept).Transposed().Data
+	return chart
+}
+
+func (t *fit) quality(codimension int) stored.Quality {
+	q := stored.Quality{Size: t.own, Noise: t.noise, Directions: float64(codimension)}
+	// The regression has taken the curvature out, so the widest gap among the spreads marks the dimension.
+	spreads := slices.Concat(t.spread, t.thickness)
+	slices.Sort(spreads)
+	slices.Reverse(spreads)
+	q.LocalDim, _ = widestGap(spreads[:min(len(spreads), len(t.center)+1)])
+
+	// The participation ratio, with what the leading axes leave spread evenly over the others.
+	var leading, fourth float64
+	for _, spread := range t.thickness {
+		leading, fourth = leading+square(spread), fourth+square(square(spread))
+	}
+	if others := codimension - len(t.thickness); others > 0 {
+		rest := math.Max(0, math.Min(square(t.noise)-leading, float64(others)*square(t.thickness[len(t.thickness)-1])))
+		leading, fourth = leading+rest, fourth+square(rest)/float64(others)
+	}
+	if fourth > 0 {
+		q.Directions = square(leading) / fourth
+	}
+	return q
+}
+
+// crossings returns the members of a thin chart at which another thin chart passes through it at a clear angle.
+func (f *fitter) crossings(t *fit, fits []*fit, labels []int32) (places []float64) {
+	thin := func(t *fit) bool { return t.thickness[0] < 0.15*t.narrowest }
+	if !thin(t) {
+		return nil
+	}
+	for i, point := range t.members() {
+		neighbors := f.nearest.Neighbors(point)
+		if t.misses[i] > t.threshold || len(neighbors) == 0 {
+			continue
+		}
+		// At a crossing, several of the nearest points lie well off this sheet, and on their own.
+		off := 0
+		for e, neighbor := range neighbors {
+			if other := fits[labels[neighbor]]; other != t && thin(other) {
+				miss, _ := f.miss(t, neighbor)
+				if miss > math.Max(t.threshold, 0.3*f.nearest.Lengths(point)[e]) {
+					if own, _ := f.miss(other, neighbor); own < miss/3 {
+						off++
+					}
+				}
+			}
+		}
+		if off >= max(2, len(neighbors)/5) {
+			places = append(places, f.points.Row(int(point))...)
+		}
+	}
+	return places
+}

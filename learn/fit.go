@@ -1,0 +1,298 @@
+package learn
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"atlaslearn/internal/dense"
+	"atlaslearn/internal/monomial"
+	"atlaslearn/internal/parallel"
+	"atlaslearn/internal/simd"
+	"atlaslearn/internal/stats"
+)
+
+var RingWeight = 0.3
+
+// fit is a polynomial surface through a cluster and the ring of graph neighbours around it.
+type fit struct {
+	set     []int32 // the cluster's own points, then the ring
+	own     int
+	weights []float64 // of set; lowered for a point that does not fit
+	misses  []float64 // of set: the distance from the surface, with that point left out
+
+	center, basis, spread []float64
+	degree                int
+	coefficients          []float64 // terms x D: the offset from the tangent plane
+	covariance            []float64 // of coefficients, for unit noise
+
+	radius    float64 // the length of spread
+	noise     float64 // the RMS miss of the own points that fit
+	threshold float64 // the miss past which a point does not fit
+	// thickness holds the residual's leading principal spreads, and narrowest the least tangent spread.
+	thickness []float64
+	narrowest float64
+	// isolated says that another sheet lies in the ring, so the fit starts from the cluster alone.
+	isolated bool
+}
+
+func (t *fit) members() []int32 { return t.set[:t.own] }
+
+// fitter is one thread's scratch space.
+type fitter struct {
+	*cloud
+	*principal
+	regression
+	stamps []int32
+	stamp  int32
+
+	offsets, weighted, scaled, monomials, roots, sorted, unit []float64
+	list                                                      []int32
+}
+
+func (c *cloud) newFitter() *fitter {
+	return &fitter{cloud: c, principal: newPrincipal(c.Dim), stamps: make([]int32, c.points.Rows)}
+}
+
+// each calls body for 0 to n-1, on all threads.
+func (c *cloud) each(ctx context.Context, n int, body func(f *fitter, i int)) error {
+	advance := parallel.Stage(ctx, "fitting charts", n)
+	return parallel.ForWith(ctx, n, 1, c.newFitter, func(f *fitter, i, _ int) error {
+		body(f, i)
+		advance(1)
+		return nil
+	})
+}
+
+// withRing returns the members followed by their neighbours.
+func (f *fitter) withRing(members []int32) []int32 {
+	f.stamp++
+	f.list = append(f.list[:0], members...)
+	for _, i := range members {
+		f.stamps[i] = f.stamp
+	}
+	for _, i := range members {
+		for _, j := range f.nearest.Neighbors(i) {
+			if f.stamps[j] != f.stamp {
+				f.stamps[j], f.list = f.stamp, append(f.list, j)
+			}
+		}
+	}
+	return slices.Clone(f.list)
+}
+
+// fit fits a cluster by iteratively reweighted least squares. Ordinary data needs one pass.
+func (f *fitter) fit(members []int32, isolated bool) *fit {
+	t := &fit{set: members, own: len(members), isolated: isolated && len(members) > 2*f.Dim+2}
+	if !f.paper() || len(members) <= f.Dim {
+		t.set = f.withRing(members)
+	}
+	t.weights, t.misses = make([]float64, len(t.set)), make([]float64, len(t.set))
+	for i := range t.weights {
+		if i < t.own || !t.isolated {
+			t.weights[i] = t.prior(i)
+		}
+	}
+	const maxPasses = 6
+	for pass := 1; ; pass++ {
+		f.solveFit(t)
+		if f.paper() || pass == maxPasses || !t.reweigh() {
+			break
+		}
+	}
+	t.covariance = f.covariance(len(t.coefficients)/f.cols, t.weights)
+	spreads, _ := f.solve(dense.Matrix{Rows: t.own, Cols: f.cols, Data: f.residual[:t.own*f.cols]}, float64(t.own), 1)
+	t.thickness = slices.Clone(spreads)
+	return t
+}
+
+func (t *fit) prior(i int) float64 {
+	if i < t.own {
+		return 1
+	}
+	return RingWeight
+}
+
+// reweigh fades out the points past the threshold, and reports whether another pass is due.
+func (t *fit) reweigh() bool {
+	weight := func(i int) float64 { return t.prior(i) * square(math.Max(0, math.Min(1, 2-t.misses[i]/t.threshold))) }
+	changed := false
+	for i := 0; i < len(t.weights) && !changed; i++ {
+		changed = math.Abs(weight(i)-t.weights[i]) > 0.6*t.prior(i)
+	}
+	for i := 0; i < len(t.weights) && changed; i++ {
+		t.weights[i] = weight(i)
+	}
+	return changed
+}
+
+// plane writes the points' weighted mean to center, leaves their offsets from
+// it in f.offsets, and returns their principal spreads and axes.
+func (f *fitter) plane(center []float64, set []int32, weights []float64, rounds int) (spreads, axes []float64, total float64) {
+	m, n := len(set), f.points.Cols
+	offsets, weighted, roots := resize(&f.offsets, m*n), resize(&f.weighted, m*n), resize(&f.roots, m)
+	// Offsets from one of the points first, so that a distant origin costs no digits.
+	origin := f.points.Row(int(set[0]))
+	for i, row := range set {
+		dense.Sub(offsets[i*n:(i+1)*n], f.points.Row(int(row)), origin)
+		total += weights[i]
+	}
+	simd.Mul(center, weights, offsets, 1, m, n)
+	simd.Scale(1/total, center)
+	clear(weighted)
+	for i := range set {
+		roots[i] = math.Sqrt(weights[i])
+		simd.Axpy(-1, center, offsets[i*n:(i+1)*n])
+		simd.Axpy(roots[i], offsets[i*n:(i+1)*n], weighted[i*n:(i+1)*n])
+	}
+	simd.Axpy(1, origin, center)
+	spreads, axes = f.solve(dense.Matrix{Rows: m, Cols: n, Data: weighted}, total, rounds)
+	return spreads, axes, total
+}
+
+// patch returns the principal spreads of a point's neighbourhood, which it leaves in f.list.
+func (f *fitter) patch(i int32) []float64 {
+	f.list = append(append(f.list[:0], i), f.nearest.Neighbors(i)...)
+	for j := range resize(&f.unit, len(f.list)) {
+		f.unit[j] = 1
+	}
+	spreads, _, _ := f.plane(resize(&f.sorted, f.points.Cols), f.list, f.unit, 1)
+	return spreads
+}
+
+// solveFit is one weighted pass: local PCA, then regression of the normal offsets.
+func (f *fitter) solveFit(t *fit) {
+	m, n, d := len(t.set), f.points.Cols, f.Dim
+	t.center = make([]float64, n)
+	rounds := 3
+	if f.paper() {
+		rounds = 20 // without linear terms, the plane itself must be exact
+	}
+	spreads, axes, total := f.plane(t.center, t.set, t.weights, rounds)
+	t.basis, t.spread, t.narrowest = slices.Clone(axes[:d*n]), slices.Clone(spreads[:d]), spreads[d-1]
+	for a := range t.spread {
+		// A chart keeps some width even where the data has fewer dimensions.
+		t.spread[a] = max(t.spread[a], 0.05*spreads[0], f.leastSpread)
+	}
+	t.radius = dense.Norm(t.spread)
+
+	scaled, residual := resize(&f.scaled, d*m), resize(&f.residual, m*n)
+	simd.MulT(scaled, t.basis, f.weighted, d, n, m)
+	simd.Scale(-1, scaled)
+	copy(residual, f.weighted)
+	simd.TMulAdd(residual, scaled, t.basis, m, d, n)
+	simd.MulT(scaled, t.basis, f.offsets, d, n, m)
+	for a, spread := range t.spread {
+		simd.Scale(1/spread, scaled[a*m:(a+1)*m])
+	}
+	f.regress(t, total)
+	f.measure(t)
+}
+
+// regress raises the degree for as long as the points allow and it may help.
+func (f *fitter) regress(t *fit, total float64) {
+	m, d := len(t.set), f.Dim
+	used := 0
+	for _, w := range t.weights {
+		if w > 0.01 {
+			used++
+		}
+	}
+	top := highestDegree(d, f.Degree)
+	if f.paper() {
+		top = min(top, 2)
+	}
+	for top > 1 && used < f.pointsNeeded(top) {
+		top--
+	}
+	f.start(m, f.points.Cols, monomial.Count(d, top), total)
+	monomials := resize(&f.monomials, f.stride*m)
+	copy(monomials, f.roots)
+	t.degree = 1
+	var losses [8]float64
+	for degree := 0; degree <= top; degree++ {
+		count := termsOfDegree(d, degree)
+		// A symmetric surface has no odd terms, so one idle degree after a good one does not end the search.
+		const cheapTerms = 10
+		if degree > 2 && f.Degree == 0 && count > cheapTerms && losses[degree-1] > 0.9*losses[degree-2] && losses[degree-1] > 0.5*losses[max(1, degree-3)] {
+			break
+		}
+		f.basis.Columns(monomials, f.scaled, f.terms, f.terms+count, m)
+		determined := f.orthonormalize(monomials, count)
+		factors := inFull
+		switch {
+		case f.paper() && degree == 1:
+			// The published fit has no linear terms, so the quadratics are not made orthogonal to any.
+			factors = notAtAll
+			clear(f.design[m : (1+d)*m])
+		case f.paper() && !determined:
+			factors = notAtAll
+		case !f.paper() && f.Degree == 0 && degree > 1:
+			factors = byValidation
+		}
+		var factor float64
+		if factor, losses[degree] = f.absorb(count, factors); factor > 0 {
+			t.degree = max(degree, 1)
+		}
+		// What is left is rounding error.
+		if f.Degree == 0 && degree > 0 && losses[degree] < 1e-20*total*square(t.radius) {
+			break
+		}
+	}
+	t.coefficients = f.regression.coefficients(monomial.Count(d, t.degree))
+}
+
+func (f *fitter) pointsNeeded(degree int) int {
+	terms := monomial.Count(f.Dim, degree)
+	switch {
+	case f.paper():
+		return terms - f.Dim + 1
+	case f.Degree > 0:
+		return terms + 1
+	}
+	return terms + terms/2 + 1
+}
+
+// measure sets the misses, the noise and the threshold.
+func (f *fitter) measure(t *fit) {
+	var sum, total float64
+	for i, w := range t.weights {
+		if w > 1e-6 {
+			t.misses[i] = math.Sqrt(f.regression.squares[i] / w * inflation(f.leverage[i]))
+		} else {
+			t.misses[i], _ = f.miss(t, t.set[i])
+		}
+		if i < t.own {
+			sum, total = sum+w*square(t.misses[i]), total+w
+		}
+	}
+	t.noise = math.Sqrt(sum / total)
+	sorted := append(f.sorted[:0], t.misses[:t.own]...)
+	median := stats.Median(sorted)
+	for i := range sorted {
+		sorted[i] = math.Abs(sorted[i] - median)
+	}
+	// The floor spares the corners of a clean chart, where the misses are small but uneven.
+	t.threshold, f.sorted = math.Max(2*median+5*stats.Median(sorted), MissFloor*t.radius), sorted
+}
+
+var MissFloor = 0.04
+
+// miss returns a point's distance from a fit along its normal, and its squared
+// distance from the centre in spreads. It leaves the coordinates in f.cross and the residual in f.power.
+func (f *fitter) miss(t *fit, point int32) (distance, level float64) {
+	n, d := f.points.Cols, f.Dim
+	terms := len(t.coefficients) / n
+	xi, residual, scratch := resize(&f.cross, d), resize(&f.power, n), resize(&f.extra, d+terms)
+	u, values := scratch[:d], scratch[d:]
+	dense.Sub(residual, t.center, f.points.Row(int(point)))
+	simd.MulT(xi, residual, t.basis, 1, n, d)
+	simd.Scale(-1, xi)
+	for a, spread := range t.spread {
+		u[a] = xi[a] / spread
+	}
+	f.basis.Values(values, u)
+	simd.MulAdd(residual, xi, t.basis, 1, d, n)
+	simd.MulAdd(residual, values, t.coefficients, 1, terms, n)
+	return dense.Norm(residual), simd.Dot(u, u)
+}
