@@ -150,7 +150,7 @@ func newJob(a atlas.Atlas, starts atlas.Points, o Options) (*job, error) {
 	}
 	if o.Method == "" {
 		o.Method = RungeKutta
-		if published(a) {
+		if model, ok := a.(*atlas.Model); ok && !model.Blended() {
 			o.Method = Euler
 		}
 	}
@@ -169,8 +169,6 @@ func newJob(a atlas.Atlas, starts atlas.Points, o Options) (*job, error) {
 		Status: make([]Status, n),
 	}}, nil
 }
-
-func published(atlas.Atlas) bool { return false }
 
 func (o Options) check() error {
 	switch {
