@@ -48,19 +48,19 @@ type Options struct {
 	// End is the end time, negative to run backward. Zero chooses [Scales.End].
 	End float64
 	// Backward reverses the direction of time.
-	Backward bool
+	Backward bool `json:"backward"`
 	// Steps is the number of even intervals at which paths are recorded; the default is 500.
 	Steps int
 	// Method defaults to Euler on the published form of a learned atlas, and to RungeKutta on all others.
-	Method Method
+	Method Method `json:"method"`
 	// Tolerance is the error allowed in one Runge-Kutta step, as a share of the local
 	// chart's size. The default is 1e-7, and more where a learned surface is itself less sure.
-	Tolerance float64
+	Tolerance float64 `json:"tolerance"`
 	// Noise is sigma in dx = v dt + sigma dW, for Brownian motion W on the manifold.
-	Noise float64
+	Noise float64 `json:"noise"`
 	// Seed and a path's row, counted from FirstRow, decide its noise.
-	Seed     uint64
-	FirstRow int
+	Seed     uint64 `json:"seed"`
+	FirstRow int    `json:"first_row"`
 }
 
 // Trajectories holds paths sampled at the same even times. A path that stopped stays where it stopped.

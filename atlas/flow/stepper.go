@@ -50,9 +50,6 @@ func NewStepper(ctx context.Context, a atlas.Atlas, starts atlas.Points, options
 // Ask returns the points at which the field is needed. They are valid until the next Tell.
 func (s *Stepper) Ask() atlas.Matrix { return s.asked }
 
-// Finished returns the number of paths that have ended.
-func (s *Stepper) Finished() int { return s.begun - len(s.active) }
-
 // Tell takes the field's values at the points of Ask. After an error other than
 // a wrong shape, the stepper is of no further use.
 func (s *Stepper) Tell(ctx context.Context, values atlas.Points) error {

@@ -34,10 +34,10 @@ type FateOptions struct {
 	Paths int
 	// Noise and End default to those of [flow.Scales].
 	Noise, End float64
-	Backward   bool
+	Backward   bool `json:"backward"`
 	// Terminal lists types that absorb a path as soon as it meets them.
 	Terminal []int
-	Seed     uint64
+	Seed     uint64 `json:"seed"`
 }
 
 // FateTable holds a row for each start and a column for each type.

@@ -73,7 +73,7 @@ type Transform struct {
 	// Counts, if not nil, says that PCA saw log(1 + counts), and gives the counts at which the velocities hold.
 	Counts atlas.Points
 	// LogBase is that logarithm's base; zero means e.
-	LogBase float64
+	LogBase float64 `json:"log_base"`
 	// Scale holds each gene's divisor; nil means 1.
 	Scale []float64
 }

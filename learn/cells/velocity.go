@@ -52,9 +52,9 @@ func TangentShare(ctx context.Context, a atlas.Atlas, cells, velocities atlas.Po
 
 // TransitionOptions configures [Transitions]. The zero value gives the defaults.
 type TransitionOptions struct {
-	Neighbors int     // the default is 30
-	Sharpness float64 // the default is 4
-	Backward  bool
+	Neighbors int     `json:"n_neighbors"` // the default is 30
+	Sharpness float64 `json:"sharpness"`   // the default is 4
+	Backward  bool    `json:"backward"`
 }
 
 // Transitions returns a Markov chain on the cells: for each, its nearest other

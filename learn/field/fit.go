@@ -21,15 +21,15 @@ const (
 // Options configures a fit. The zero value gives the defaults.
 type Options struct {
 	// NumControls defaults to 5% of the rows, but at least 50 and at most 500.
-	NumControls int
+	NumControls int `json:"n_control_points"`
 	// Controls gives the control points, in place of a draw from the data.
 	Controls atlas.Points
 	// Beta defaults to 1/h^2, where h is 0.94 of the mean distance from a control point to its nearest fifth,
 	// doubled for as long as that lowers the held-out error.
-	Beta float64
+	Beta float64 `json:"beta"`
 	// Smoothing is the weight of the prior that the field is smooth, free of all units; the default is 1.
-	Smoothing float64
-	Seed      uint64
+	Smoothing float64 `json:"smoothing"`
+	Seed      uint64  `json:"seed"`
 }
 
 // Fit fits a field to one velocity a point. Rows whose velocity is zero or not

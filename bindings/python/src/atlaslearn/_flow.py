@@ -1,9 +1,130 @@
 """Paths that follow a vector field on an atlas."""
 
-from ._charts import Charts
+from __future__ import annotations
 
-__all__: list[str] = []
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from ._call import Result, call
+from ._charts import Charts
+from ._errors import InputError, InputTypeError
+from ._field import VectorField
+from ._matrix import Array, Matrix, MatrixLike, numbers
+
+__all__ = ["Trajectories"]
+
+_STATUS_NAMES = np.array(["end", "rest", "edge", "stalled"])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trajectories:
+    """Paths sampled at the same even times. A path that stopped stays where it stopped."""
+
+    #: (n, n_steps + 1, D), the start first.
+    points: Array
+    #: (n_steps + 1,), from 0.
+    times: Array
+    #: (n, n_steps + 1), the chart that counts most near each point.
+    charts: Array
+    #: (n,): "end" (still moving), "rest", "edge" (of the data) or "stalled" (given up).
+    status: Array
+
+    def __repr__(self) -> str:
+        counts = dict(Counter(np.atleast_1d(self.status).tolist()))
+        return f"Trajectories(shape={self.points.shape}, t_end={self.times[-1]:.4g}, {counts})"
 
 
 class FlowMethods(Charts):
     """The methods of `Atlas` that integrate fields."""
+
+    def integrate(
+        self,
+        F: VectorField | Callable[[Array], MatrixLike],
+        X0: MatrixLike,
+        t_end: float | None = None,
+        n_steps: int = 500,
+        *,
+        noise: float = 0.0,
+        seed: int = 0,
+        backward: bool = False,
+        method: Literal["rk45", "euler"] | None = None,
+        tolerance: float | None = None,
+        n_threads: int | None = None,
+        progress: bool | None = None,
+    ) -> Trajectories:
+        """Follow the tangent part of a field from the projection of each start in `X0`.
+
+        Parameters
+        ----------
+        F
+            A `VectorField`, or a function from a batch of points (m, D) to vectors (m, D).
+        t_end
+            Negative runs backward. By default, the time in which the field's mean speed
+            covers the manifold's diameter 2.5 times; `backward` reverses that one too.
+        n_steps
+            The number of even intervals at which the paths are recorded.
+        noise
+            The sigma of ``dx = v dt + sigma dW``, for Brownian motion W on the manifold.
+        method
+            "rk45" is adaptive. "euler" is the published rule, one step in chart coordinates
+            for each interval, and the default on an atlas learned with ``method="paper"``.
+        tolerance
+            The error allowed in one step, as a share of a chart's size. The default is
+            1e-7, and more where a learned surface is itself less sure.
+        """
+        return self._integrate(
+            F,
+            X0,
+            t_end=t_end,
+            n_steps=n_steps,
+            noise=noise,
+            seed=seed,
+            backward=backward,
+            method=method,
+            tolerance=tolerance,
+            n_threads=n_threads,
+            progress=progress,
+        )
+
+    def _integrate(self, F: Any, X0: MatrixLike, **options: Any) -> Trajectories:
+        starts = self._points("X0", X0)
+        if isinstance(F, VectorField):
+            found = self._call("atl_integrate", F._handle, starts, **options)
+        elif callable(F):
+            found = self._step_through(F, starts, options)
+        else:
+            raise InputTypeError(
+                f"F is a {type(F).__name__}; pass a function, or VectorField.fit(X, V)"
+            )
+        found.single = starts.single
+        return Trajectories(
+            found.rows("points", self.point_shape),
+            found["times"],
+            found.rows("charts"),
+            _STATUS_NAMES[found.rows("status")],
+        )
+
+    def _step_through(
+        self, F: Callable[[Array], MatrixLike], starts: Matrix, options: dict[str, Any]
+    ) -> Result:
+        found = self._call("atl_stepper_new", starts, **options)
+        stepper = found.handle
+        try:
+            while len(found["asked"]):
+                asked = found["asked"].reshape(-1, *self.point_shape)
+                values = numbers("the result of F", F(asked))
+                if values.shape != asked.shape:
+                    raise InputError(
+                        f"F returned shape {values.shape} for points of shape {asked.shape}; "
+                        "it is given a batch, and must return one vector for each point"
+                    )
+                told = self._points("the result of F", values)
+                found = call("atl_stepper_tell", stepper, told, n_threads=options["n_threads"])
+        finally:
+            # A traceback would otherwise keep the unfinished paths alive.
+            stepper.free()
+        return found
