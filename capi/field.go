@@ -6,6 +6,8 @@ import "atlaslearn/learn/field"
 
 const fieldKind = "field"
 
+func init() { registerDecoder(fieldKind, field.Decode) }
+
 //export atl_field_fit
 func atl_field_fit(x, v, controlPoints *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
 	return run(options, result, progress, failure, func(c *call) error {

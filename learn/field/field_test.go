@@ -12,6 +12,7 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/internal/dense"
+	"atlaslearn/internal/modelfile"
 	"atlaslearn/learn/field"
 )
 
@@ -161,4 +162,21 @@ func ExampleNew() {
 	v, _ := f.Evaluate(context.Background(), atlas.Matrix{Rows: 1, Cols: 2, Data: []float64{0, 1}})
 	fmt.Printf("%.3f\n", v.Data)
 	// Output: [1.000 0.000]
+}
+
+func TestFileKeepsTheFieldAndRefusesMisfitArrays(t *testing.T) {
+	points, _, observed := swirl(60, 0.1, 1)
+	f := must(field.Fit(t.Context(), points, observed, field.Options{}))
+	data := must(f.MarshalBinary())
+	read := must(field.Decode(data))
+	if relativeError(read, points, must(f.Evaluate(t.Context(), points))) != 0 || read.Summary() != f.Summary() {
+		t.Error("the field changed")
+	}
+	for name := range must(modelfile.Decode(data)).Floats {
+		file := must(modelfile.Decode(data))
+		file.Floats[name] = file.Floats[name][1:]
+		if _, err := field.Decode(must(modelfile.Encode(file))); err == nil {
+			t.Errorf("a short %s was accepted", name)
+		}
+	}
 }
