@@ -1,0 +1,242 @@
+// Package deltanet spreads nodes evenly over an atlas, joins near ones, and
+// finds the short routes through that graph.
+package deltanet
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"atlaslearn/atlas"
+	"atlaslearn/internal/check"
+	"atlaslearn/internal/dense"
+	"atlaslearn/internal/parallel"
+	"atlaslearn/internal/simd"
+)
+
+const (
+	// The charts share the nodes equally, so the net is finest where they are smallest.
+	nodeBudget    = 3072
+	minChartNodes = 24
+	// Up to maxGridDim, a chart with few anchors is filled from a grid. Beyond,
+	// a grid would need delta^-d nodes, nearly all far from any data.
+	maxGridDim = 3
+	// maxExactDim bounds the dimension of a net with no anchors to stand on.
+	maxExactDim = 6
+)
+
+// Net is the graph. It is immutable and safe for concurrent use.
+type Net struct {
+	Points dense.Matrix // the nodes, chart by chart
+	Charts []int        // the chart of each node
+
+	atlas   atlas.Atlas
+	patches []patch
+	coastal []bool // whether the data's edge is near a node
+	offsets []int
+	links   []link
+}
+
+// patch holds the nodes of one chart.
+type patch struct {
+	first, count   int
+	columns        []float64 // D x count
+	center         []float64
+	radius         float64 // of a ball about center that holds the nodes
+	spacing, scale float64
+}
+
+// New builds the net of an atlas.
+func New(ctx context.Context, a atlas.Atlas) (*Net, error) {
+	bounded, ok := a.(atlas.Bounded)
+	fitted, learned := a.(atlas.Fitted)
+	if !ok || (!learned && a.Dim() > maxExactDim) {
+		return nil, check.Errorf("this method needs a net, which only learned atlases and bounded ones up to dimension %d have; use the default method", maxExactDim)
+	}
+	candidates := make([][]float64, a.NumCharts())
+	if learned {
+		anchors, charts := fitted.Anchors()
+		for row, chart := range charts {
+			candidates[chart] = append(candidates[chart], anchors.Row(row)...)
+		}
+	}
+	n := &Net{atlas: a, patches: make([]patch, a.NumCharts())}
+	want, ambient := max(minChartNodes, nodeBudget/a.NumCharts()), a.AmbientDim()
+	if learned && a.Dim() == 1 {
+		want = max(minChartNodes, want/4)
+	}
+	advance := parallel.Stage(ctx, "building the net", a.NumCharts())
+	err := parallel.ForWith(ctx, a.NumCharts(), 1, func() *atlas.Cursor { return atlas.NewCursor(a) },
+		func(c *atlas.Cursor, chart, _ int) error {
+			points := candidates[chart]
+			if have := len(points) / ambient; have == 0 || (a.Dim() <= maxGridDim && have < 2*want) {
+				points = appendGrid(points, c, bounded, chart, 3*want)
+			}
+			n.patches[chart].scale = bounded.Scale(chart)
+			nodes := spread(dense.Matrix{Rows: len(points) / ambient, Cols: ambient, Data: points}, want)
+			for i := 0; i < nodes.Rows && ctx.Err() == nil; i++ {
+				c.Settle(nodes.Row(i))
+				c.Confine()
+				copy(nodes.Row(i), c.Point)
+			}
+			candidates[chart] = nodes.Data
+			advance(1)
+			return ctx.Err()
+		})
+	if err != nil {
+		return nil, err
+	}
+	n.setNodes(candidates)
+	if err := n.join(ctx); err != nil {
+		return nil, err
+	}
+	return n, nil
+}
+
+// appendGrid adds to points the part of a low-discrepancy lattice that the chart
+// owns, until there are about count, and the chart's centre if that leaves none.
+func appendGrid(points []float64, c *atlas.Cursor, bounded atlas.Bounded, chart, count int) []float64 {
+	ambient := len(c.Point)
+	d := len(c.Frame) / ambient
+	lo, hi, xi := make([]float64, d), make([]float64, d), make([]float64, d)
+	x, inward := make([]float64, ambient), make([]float64, ambient)
+	bounded.Bounds(lo, hi, chart)
+	// The lattice's steps are the powers of the root of t^(d+1) = t + 1.
+	root := 2.0
+	for range 40 {
+		root = math.Pow(1+root, 1/float64(d+1))
+	}
+	place := func(k int) {
+		step := 1.0
+		for a := range xi {
+			step /= root
+			_, fraction := math.Modf(0.5 + float64(k)*step)
+			xi[a] = lo[a] + fraction*(hi[a]-lo[a])
+		}
+		c.Charts.Embed(x, chart, xi)
+	}
+	for k := 0; k < 4*d*count && len(points) < count*ambient; k++ {
+		if place(k); !c.Charts.InDomain(chart, xi) {
+			continue
+		}
+		if c.Probe(x); c.Chart == chart && c.Depth(inward) >= 1 {
+			points = append(points, c.Point...)
+		}
+	}
+	if len(points) == 0 {
+		place(0)
+		return x
+	}
+	return points
+}
+
+// spread picks up to count points, each the farthest from those before it.
+func spread(points dense.Matrix, count int) dense.Matrix {
+	columns := points.Transposed().Data
+	gaps, latest := slices.Repeat([]float64{math.Inf(1)}, points.Rows), make([]float64, points.Rows)
+	var picked []int
+	for next, tiny := 0, 0.0; len(picked) < count && gaps[next] > tiny; {
+		picked = append(picked, next)
+		simd.SqDistColumns(latest, points.Row(next), columns)
+		widest := -1.0
+		for i, gap := range latest {
+			// Ties go to the first, whatever the rounding.
+			if gaps[i] = min(gaps[i], gap); gaps[i] > widest*(1+1e-6) {
+				next, widest = i, gaps[i]
+			}
+		}
+		tiny = max(tiny, 1e-12*widest)
+	}
+	return dense.Select(points, picked)
+}
+
+func (n *Net) setNodes(nodes [][]float64) {
+	ambient, data := n.atlas.AmbientDim(), slices.Concat(nodes...)
+	n.Points = dense.Matrix{Rows: len(data) / ambient, Cols: ambient, Data: data}
+	for chart := range n.patches {
+		p := &n.patches[chart]
+		p.first, p.count = len(n.Charts), len(nodes[chart])/ambient
+		own := n.Points.Slice(p.first, p.first+p.count)
+		p.columns, p.center = own.Transposed().Data, make([]float64, ambient)
+		for i := range p.count {
+			n.Charts = append(n.Charts, chart)
+			simd.Axpy(1/float64(p.count), own.Row(i), p.center)
+		}
+		for i := range p.count {
+			p.radius = max(p.radius, dense.Distance(p.center, own.Row(i)))
+		}
+	}
+}
+
+// Spacing returns the usual distance between adjacent nodes of a chart.
+func (n *Net) Spacing(chart int) float64 { return n.patches[chart].spacing }
+
+// Scale returns a length over which a chart is nearly flat.
+func (n *Net) Scale(chart int) float64 { return n.patches[chart].scale }
+
+// Coastal reports whether the data's edge is near a node.
+func (n *Net) Coastal(node int32) bool { return n.coastal[node] }
+
+// Nearby is a node and its distance from a point.
+type Nearby struct {
+	Node     int32
+	Distance float64
+}
+
+// Finder searches a net, for one goroutine.
+type Finder struct {
+	*Net
+	cursor         *atlas.Cursor
+	squares        []float64
+	nearby         []Nearby
+	sample, inward []float64
+	search
+}
+
+// NewFinder returns a finder that moves the given cursor as it pleases.
+func (n *Net) NewFinder(cursor *atlas.Cursor) *Finder {
+	most := 0
+	for _, p := range n.patches {
+		most = max(most, p.count)
+	}
+	return &Finder{
+		Net: n, cursor: cursor, squares: make([]float64, most),
+		sample: make([]float64, n.Points.Cols), inward: make([]float64, n.Points.Cols),
+	}
+}
+
+// Nearest returns up to k nodes nearest to x, nearest first, from its chart and
+// those that overlap it, and so from no other sheet. The next call reuses the slice.
+func (f *Finder) Nearest(x []float64, chart, k int) []Nearby { return f.nearest(x, chart, k, nil) }
+
+func (f *Finder) nearest(x []float64, chart, k int, admit func(node int32) bool) []Nearby {
+	best, limit := f.nearby[:0], math.Inf(1)
+	scan := func(p *patch) {
+		if gap := dense.Distance(x, p.center) - p.radius; gap > 0 && gap*gap > limit {
+			return
+		}
+		squares := f.squares[:p.count]
+		simd.SqDistColumns(squares, x, p.columns)
+		for i, square := range squares {
+			if square >= limit || (admit != nil && !admit(int32(p.first+i))) {
+				continue
+			}
+			best = append(best[:min(len(best), k-1)], Nearby{int32(p.first + i), square})
+			for j := len(best) - 1; j > 0 && square < best[j-1].Distance; j-- {
+				best[j], best[j-1] = best[j-1], best[j]
+			}
+			if len(best) == k {
+				limit = best[k-1].Distance
+			}
+		}
+	}
+	scan(&f.patches[chart])
+	for _, other := range f.atlas.Neighbors(chart) {
+		scan(&f.patches[other])
+	}
+	for i := range best {
+		best[i].Distance = math.Sqrt(best[i].Distance)
+	}
+	f.nearby = best
+	return best
+}

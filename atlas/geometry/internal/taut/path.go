@@ -1,0 +1,191 @@
+// Package taut pulls a path on an atlas's surface taut, which makes it a geodesic.
+//
+// A path is a polygon whose vertices lie on the surface. Its energy is half the
+// sum of its squared sides, plus a stiff spring on each vertex that is past the
+// data's edge. The least energy has equal sides and no turn within the surface.
+package taut
+
+import (
+	"math"
+	"slices"
+
+	"atlaslearn/atlas"
+	"atlaslearn/internal/dense"
+	"atlaslearn/internal/simd"
+)
+
+// MaxSides bounds the sides of a path before it is refined.
+const MaxSides = 1 << 13
+
+// edgeStiffness is that of the springs, where each side's is 1.
+const edgeStiffness = 8
+
+// Path is a polygon on the surface. The zero value is ready for use.
+type Path struct {
+	Points dense.Matrix // the vertices
+	Frames dense.Matrix // the tangent frame at each, d x D a row
+	// Coastal reports whether the path passes near the data's edge.
+	Coastal bool
+
+	energy   float64
+	gradient dense.Matrix // of the energy: tangent, and zero at the ends
+	outside  []bool
+	normals  dense.Matrix // for a vertex outside, the unit inward direction in its frame
+}
+
+func resize(m *dense.Matrix, rows, cols int) {
+	*m = dense.Matrix{Rows: rows, Cols: cols, Data: slices.Grow(m.Data[:0], rows*cols)[:rows*cols]}
+}
+
+// Sides returns the number of sides.
+func (p *Path) Sides() int { return p.Points.Rows - 1 }
+
+// Length returns the length of the smooth curve through the vertices, and the
+// share of it that the polygon lacks. That shortfall goes as the square of the
+// side, so the polygon through every other vertex lacks four times as much.
+func (p *Path) Length() (length, shortfall float64) {
+	if p.Sides() == 1 {
+		return dense.Distance(p.Points.Row(0), p.Points.Row(1)), 0
+	}
+	for i := 0; i+2 <= p.Sides(); i += 2 {
+		a, b, c := p.Points.Row(i), p.Points.Row(i+1), p.Points.Row(i+2)
+		sides := dense.Distance(a, b) + dense.Distance(b, c)
+		length += sides
+		shortfall += max(0, sides-dense.Distance(a, c)) / 3
+	}
+	length += shortfall
+	return length, shortfall / length
+}
+
+// Resample fills dst with points evenly spaced along the polygon, its ends included.
+func Resample(dst, polygon dense.Matrix) {
+	side := func(i int) float64 { return dense.Distance(polygon.Row(i), polygon.Row(i+1)) }
+	total := 0.0
+	for i := range polygon.Rows - 1 {
+		total += side(i)
+	}
+	i, passed, length := 0, 0.0, side(0)
+	for row := range dst.Rows - 1 {
+		at := total * float64(row) / float64(dst.Rows-1)
+		for passed+length < at && i+2 < polygon.Rows {
+			i, passed, length = i+1, passed+length, side(i+1)
+		}
+		t := 0.0
+		if length > 0 {
+			t = (at - passed) / length
+		}
+		a, b, x := polygon.Row(i), polygon.Row(i+1), dst.Row(row)
+		for k := range x {
+			x[k] = a[k] + t*(b[k]-a[k])
+		}
+	}
+	copy(dst.Row(dst.Rows-1), polygon.Row(polygon.Rows-1))
+}
+
+// Puller lays, refines and tightens paths, for one goroutine.
+type Puller struct {
+	cursor        *atlas.Cursor
+	dim, ambient  int
+	trial         Path
+	inward, local []float64
+	step          dense.Matrix
+	chain         chain
+	history       history
+}
+
+// NewPuller returns a puller that moves the given cursor as it pleases.
+func NewPuller(cursor *atlas.Cursor) *Puller {
+	ambient := len(cursor.Point)
+	d := len(cursor.Frame) / ambient
+	return &Puller{cursor: cursor, dim: d, ambient: ambient, inward: make([]float64, ambient), local: make([]float64, d)}
+}
+
+// shape gives p its number of sides and the frames at its ends.
+func (u *Puller) shape(p *Path, sides int, first, last []float64) {
+	resize(&p.Points, sides+1, u.ambient)
+	resize(&p.gradient, sides+1, u.ambient)
+	resize(&p.Frames, sides+1, u.dim*u.ambient)
+	resize(&p.normals, sides+1, u.dim)
+	p.outside = slices.Grow(p.outside[:0], sides+1)[:sides+1]
+	copy(p.Frames.Row(0), first)
+	copy(p.Frames.Row(sides), last)
+}
+
+// shapeTrial gives the trial path the ends of p.
+func (u *Puller) shapeTrial(p *Path, sides int) {
+	u.shape(&u.trial, sides, p.Frames.Row(0), p.Frames.Row(p.Sides()))
+}
+
+// Lay puts p along a polygon near the surface, whose ends lie on it and have the
+// given frames. The number of sides is 1 or even.
+func (u *Puller) Lay(p *Path, polygon dense.Matrix, sides int, first, last []float64) {
+	u.shape(p, sides, first, last)
+	Resample(p.Points, polygon)
+	u.land(p)
+}
+
+// Refine halves the sides of p.
+func (u *Puller) Refine(p *Path) {
+	sides := p.Sides()
+	u.shapeTrial(p, 2*sides)
+	for i := range sides + 1 {
+		copy(u.trial.Points.Row(2*i), p.Points.Row(i))
+	}
+	for i := range sides {
+		a, b, middle := p.Points.Row(i), p.Points.Row(i+1), u.trial.Points.Row(2*i+1)
+		for k := range middle {
+			middle[k] = (a[k] + b[k]) / 2
+		}
+		// The bend at the two vertices tells how far the curve bows over the side.
+		for _, j := range [2]int{max(i, 1), min(i+1, sides-1)} {
+			before, at, after := p.Points.Row(j-1), p.Points.Row(j), p.Points.Row(j+1)
+			for k := range middle {
+				middle[k] += ((at[k] - before[k]) + (at[k] - after[k])) / 16
+			}
+		}
+	}
+	u.land(&u.trial)
+	*p, u.trial = u.trial, *p
+}
+
+// land moves the inner vertices onto the surface, and finds the energy and its gradient.
+func (u *Puller) land(p *Path) {
+	c, sides := u.cursor, p.Sides()
+	p.energy, p.Coastal = 0, false
+	clear(p.gradient.Data)
+	for i := 1; i < sides; i++ {
+		x := p.Points.Row(i)
+		near := 1e-3 * simd.SqDist(x, p.Points.Row(i-1))
+		for round, moved := 0, math.Inf(1); round < 4 && moved > near; round++ {
+			c.Probe(x)
+			moved = simd.SqDist(x, c.Point)
+			copy(x, c.Point)
+		}
+		copy(p.Frames.Row(i), c.Frame)
+		depth := c.Depth(u.inward)
+		p.Coastal, p.outside[i] = p.Coastal || depth < 1, false
+		if depth >= 0 {
+			continue
+		}
+		if slope := dense.Norm(u.inward); slope > 0 {
+			stray := min(-depth/slope, c.Scale)
+			p.outside[i], p.energy = true, p.energy+edgeStiffness*stray*stray/2
+			simd.Scale(1/slope, u.inward)
+			simd.MulT(p.normals.Row(i), u.inward, c.Frame, 1, u.ambient, u.dim)
+			simd.Axpy(-edgeStiffness*stray, u.inward, p.gradient.Row(i))
+		}
+	}
+	for i := range sides {
+		before, at := p.Points.Row(i), p.Points.Row(i+1)
+		p.energy += simd.SqDist(before, at) / 2
+		if i+1 == sides {
+			break
+		}
+		after, gradient := p.Points.Row(i+2), p.gradient.Row(i+1)
+		for k := range gradient {
+			gradient[k] += (at[k] - before[k]) + (at[k] - after[k])
+		}
+		simd.MulT(u.local, gradient, p.Frames.Row(i+1), 1, u.ambient, u.dim)
+		simd.Mul(gradient, u.local, p.Frames.Row(i+1), 1, u.dim, u.ambient)
+	}
+}

@@ -1,0 +1,129 @@
+package geometry
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"atlaslearn/atlas"
+	"atlaslearn/atlas/geometry/internal/deltanet"
+	"atlaslearn/atlas/geometry/internal/taut"
+	"atlaslearn/internal/dense"
+)
+
+const (
+	maxRoutes = 4
+	// The tolerances are shares of a path's energy: enough to compare routes, to
+	// give a length, and to give a direction, whose error goes as their root.
+	routeTolerance     = 1e-4
+	lengthTolerance    = 1e-5
+	directionTolerance = 1e-9
+	// maxShortfall is the share of its length that a polygon may lack before it is refined again.
+	maxShortfall = 0.01
+	// straightShare is the share of a chart's scale below which the chord is the geodesic.
+	straightShare = 1e-3
+)
+
+// straightener is the accurate calculus: it pulls the net's routes taut, and keeps the shortest.
+type straightener struct {
+	router
+	puller      *taut.Puller
+	path, rival taut.Path
+	carrier
+}
+
+func newStraightener(a atlas.Atlas, net *deltanet.Net) *straightener {
+	s := &straightener{router: newRouter(a, net), carrier: newCarrier(a.Dim(), a.AmbientDim())}
+	s.puller = taut.NewPuller(s.cursor)
+	return s
+}
+
+// sides returns the number of sides with which to begin on a polygon through the nodes.
+func (s *straightener) sides(polygon atlas.Matrix, nodes []int32) int {
+	length := 0.0
+	for i := range polygon.Rows - 1 {
+		length += dense.Distance(polygon.Row(i), polygon.Row(i+1))
+	}
+	scale := s.finder.Scale(s.ends[1].Chart)
+	if length < straightShare*scale {
+		return 1
+	}
+	// A side is short for the charts' curvature, and near the edge for the holes that the net can see.
+	side := func(chart int, coastal bool) float64 {
+		scale, spacing := s.finder.Scale(chart), s.finder.Spacing(chart)
+		if coastal {
+			return min(0.75*scale, max(2*spacing, scale/16))
+		}
+		return min(0.75*scale, max(4*spacing, scale/4))
+	}
+	mean := 1 / side(s.ends[1].Chart, false)
+	most := mean
+	for _, node := range nodes {
+		density := 1 / side(s.finder.Charts[node], s.finder.Coastal(node))
+		mean, most = mean+density, max(most, density)
+	}
+	mean /= float64(len(nodes) + 1)
+	return 2 * int(math.Ceil(min(length*max(mean, min(most/1.5, 4*mean)), taut.MaxSides)/2))
+}
+
+// straighten leaves in s.path the shortest geodesic that one of the routes from
+// the roots to the second end leads to, and returns its root.
+func (s *straightener) straighten(ctx context.Context, routes []deltanet.Route, roots []deltanet.End, frames [][]float64) (root int, err error) {
+	if len(routes) == 0 {
+		return 0, errApart
+	}
+	shortest := 0.0
+	for i, route := range routes {
+		polygon := s.trace(roots[route.Root].Point, route.Nodes)
+		s.puller.Lay(&s.rival, polygon, s.sides(polygon, route.Nodes), frames[route.Root], s.frames[1])
+		if err := s.puller.Tighten(ctx, &s.rival, routeTolerance); err != nil {
+			return 0, err
+		}
+		if length, _ := s.rival.Length(); i == 0 || length < shortest {
+			s.path, s.rival, shortest, root = s.rival, s.path, length, route.Root
+		}
+	}
+	if err := s.refine(ctx, lengthTolerance); err != nil {
+		return 0, err
+	}
+	if _, shortfall := s.path.Length(); shortfall > maxShortfall {
+		return root, s.refine(ctx, lengthTolerance)
+	}
+	return root, nil
+}
+
+func (s *straightener) refine(ctx context.Context, tolerance float64) error {
+	if s.path.Sides() == 1 {
+		return nil
+	}
+	s.puller.Refine(&s.path)
+	return s.puller.Tighten(ctx, &s.path, tolerance)
+}
+
+// connect leaves in s.path the geodesic between the ends.
+func (s *straightener) connect(ctx context.Context) error {
+	_, err := s.straighten(ctx, s.routes(maxRoutes), s.ends[:1], s.frames[:1])
+	return err
+}
+
+func (s *straightener) distance(ctx context.Context, x, y []float64) (float64, error) {
+	s.placeInOrder(x, y)
+	if err := s.connect(ctx); errors.Is(err, errApart) {
+		return math.Inf(1), nil
+	} else if err != nil {
+		return 0, err
+	}
+	length, _ := s.path.Length()
+	return length, nil
+}
+
+func (s *straightener) geodesic(ctx context.Context, dst atlas.Matrix, x, y []float64) error {
+	s.place(x, y)
+	if err := s.connect(ctx); err != nil {
+		return err
+	}
+	if err := s.refine(ctx, directionTolerance); err != nil {
+		return err
+	}
+	return s.spaceOut(ctx, dst, s.path.Points)
+}
