@@ -24,25 +24,18 @@ func (s *Solver) Distance(ctx context.Context, x, y atlas.Points, options Option
 	return out.Data, err
 }
 
-// GeodesicOptions are the options of [Solver.Geodesic].
-type GeodesicOptions struct {
-	// Method is Accurate or Graph.
-	Method Method `json:"method"`
-	// NumPoints is the number of points on each geodesic, its ends included; 0 means 50.
-	NumPoints int `json:"n_points"`
-}
+// DefaultGeodesicPoints is the number of points on a geodesic unless a binding's caller says otherwise.
+const DefaultGeodesicPoints = 50
 
-// Geodesic returns evenly spaced points on the shortest path from each row of x
-// to that of y. A row of the result holds one path's points, one after another.
-func (s *Solver) Geodesic(ctx context.Context, x, y atlas.Points, options GeodesicOptions) (atlas.Matrix, error) {
+// Geodesic returns count evenly spaced points on the shortest path from each row
+// of x to that of y, its ends included. A row of the result holds one path's
+// points, one after another. Its methods are Accurate and Graph.
+func (s *Solver) Geodesic(ctx context.Context, x, y atlas.Points, count int, options Options) (atlas.Matrix, error) {
 	method, err := options.Method.choose(Accurate, Graph)
 	if err != nil {
 		return atlas.Matrix{}, err
 	}
-	count, ambient := options.NumPoints, s.atlas.AmbientDim()
-	if count == 0 {
-		count = 50
-	}
+	ambient := s.atlas.AmbientDim()
 	if count < 2 {
 		return atlas.Matrix{}, check.Errorf("n_points is %d; ask for at least 2, the geodesic's ends", count)
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"atlaslearn/internal/dense"
+	"atlaslearn/internal/graph"
 )
 
 const (
@@ -59,7 +60,8 @@ type Route struct {
 
 // search is the scratch space of the searches.
 type search struct {
-	queue    queue
+	queue    graph.Queue
+	settled  []bool
 	back     Tree
 	corridor []int32
 	routes   []Route
@@ -80,7 +82,12 @@ func (f *Finder) Grow(t *Tree, roots []End, goal *End) {
 // remains, as far as limit. It lists in f.corridor the nodes that it settles.
 func (f *Finder) expand(t *Tree, roots []End, limit float64, remaining func(node int32) float64, goal *End) {
 	t.reset(f.Points.Rows)
-	f.queue, f.corridor = f.queue[:0], f.corridor[:0]
+	if f.settled == nil {
+		f.settled = make([]bool, f.Points.Rows)
+	}
+	clear(f.settled)
+	f.queue.Clear()
+	f.corridor = f.corridor[:0]
 	relax := func(links []link, parent int32, cost, length float64) {
 		for i := range links {
 			l := &links[i]
@@ -88,26 +95,29 @@ func (f *Finder) expand(t *Tree, roots []End, limit float64, remaining func(node
 			if total >= t.cost[l.node] {
 				continue
 			}
-			if key := total + remaining(l.node); key <= limit {
+			if key := total + remaining(l.node); key <= limit && !f.settled[l.node] {
 				t.cost[l.node], t.length[l.node], t.parent[l.node] = total, length+l.length, parent
-				f.queue.push(entry{key, total, l.node})
+				f.queue.Push(l.node, key)
 			}
 		}
 	}
 	for i := range roots {
 		relax(roots[i].links, int32(-1-i), 0, 0)
 	}
-	for len(f.queue) > 0 && f.queue[0].key <= limit {
-		e := f.queue.pop()
-		if e.cost > t.cost[e.node] {
+	for f.queue.Len() > 0 {
+		node, key := f.queue.Pop()
+		if key > limit {
+			break
+		}
+		if f.settled[node] {
 			continue
 		}
-		f.corridor = append(f.corridor, e.node)
-		if goal != nil && e.key-e.cost <= goal.reach*(1+1e-9) {
+		f.settled[node], f.corridor = true, append(f.corridor, node)
+		if goal != nil && key-t.cost[node] <= goal.reach+1e-9*key {
 			_, cost := t.cheapest(goal)
 			limit = cost * (1 + routeSlack)
 		}
-		relax(f.linksOf(e.node), e.node, e.cost, t.length[e.node])
+		relax(f.linksOf(node), node, t.cost[node], t.length[node])
 	}
 }
 
@@ -168,37 +178,4 @@ func (f *Finder) nearRoutes(node int32) bool {
 		}
 	}
 	return false
-}
-
-type entry struct {
-	key, cost float64
-	node      int32
-}
-
-// queue is a binary heap with the least key first.
-type queue []entry
-
-func (q *queue) push(e entry) {
-	*q = append(*q, e)
-	heap, i := *q, len(*q)-1
-	for ; i > 0 && e.key < heap[(i-1)/2].key; i = (i - 1) / 2 {
-		heap[i] = heap[(i-1)/2]
-	}
-	heap[i] = e
-}
-
-func (q *queue) pop() entry {
-	heap, size := *q, len(*q)-1
-	top, last, i := heap[0], heap[size], 0
-	for child := 1; child < size; i, child = child, 2*child+1 {
-		if heap[child+1].key < heap[child].key {
-			child++
-		}
-		if last.key <= heap[child].key {
-			break
-		}
-		heap[i] = heap[child]
-	}
-	heap[i], *q = last, heap[:size]
-	return top
 }
