@@ -44,7 +44,8 @@ enum {
  * Options: "t_end" (chosen from the field; negative runs backward), "backward" (false),
  * "n_steps" (500), "method" ("rk45", or "euler" on an atlas learned by the paper's method),
  * "tolerance" (1e-7 of a chart's size), "noise" (0), "seed", and "first_row", the number of
- * X0's first row in a larger batch, which decides its noise.
+ * X0's first row in a larger batch, which decides its noise. "ambient" (false) leaves the atlas
+ * out, for comparison; every chart is then -1.
  * Result: "points" (n x (n_steps + 1) x D), "times" (n_steps + 1), "charts" (int32,
  * n x (n_steps + 1)) and "status" (int32, n). A path that stopped stays where it stopped. */
 atl_status atl_integrate(atl_handle atlas, atl_handle field, const atl_matrix *X0,

@@ -34,9 +34,8 @@ const (
 	defaultTolerance = 1e-7
 	// hoverWindow is the number of steps over which a path at rest goes nowhere.
 	hoverWindow = 8
+	offsetShare = 0.05
 )
-
-var offsetShare = 0.05
 
 // dormandPrince is the adaptive rule for paths without noise.
 type dormandPrince struct {
@@ -54,16 +53,16 @@ type dormandPrince struct {
 }
 
 func newDormandPrince(p *path) *dormandPrince {
-	r := &dormandPrince{path: p, site: newSite(p.atlas), slopes: dense.New(stages, p.atlas.AmbientDim())}
+	r := &dormandPrince{path: p, site: newSite(p.job), slopes: dense.New(stages, p.atlas.AmbientDim())}
 	allocate(p.atlas.AmbientDim(), &r.x, &r.trial, &r.scratch, &r.anchor)
 	return r
 }
 
-func (r *dormandPrince) begin(cursor *atlas.Cursor) {
-	copy(r.x, cursor.Point)
+func (r *dormandPrince) begin(cursor *atlas.Cursor, x []float64) {
+	copy(r.x, x)
 	copy(r.anchor, r.x)
 	r.stage, r.accepted, r.unsure, r.rejected = 0, 0, 0, false
-	r.site.probe(cursor, r.x)
+	r.site.begin(cursor, r.x)
 }
 
 func (r *dormandPrince) query() []float64 { return r.site.Point }
@@ -218,7 +217,7 @@ func (r *dormandPrince) halt(cursor *atlas.Cursor, status Status) {
 
 // place puts an output exactly on a manifold known in closed form, where that is cheap.
 func (r *dormandPrince) place(cursor *atlas.Cursor, x []float64, chart int) ([]float64, int) {
-	if r.fitted {
+	if r.fitted || r.Ambient {
 		return x, chart
 	}
 	cursor.Probe(x)

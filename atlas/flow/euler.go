@@ -25,8 +25,8 @@ func newEuler(p *path) *euler {
 	return r
 }
 
-func (r *euler) begin(cursor *atlas.Cursor) {
-	copy(r.x, cursor.Point)
+func (r *euler) begin(cursor *atlas.Cursor, x []float64) {
+	copy(r.x, x)
 	r.chart = cursor.Charts.Locate(r.xi, r.x)
 }
 

@@ -58,6 +58,8 @@ type Options struct {
 	Tolerance float64 `json:"tolerance"`
 	// Noise is sigma in dx = v dt + sigma dW, for Brownian motion W on the manifold.
 	Noise float64 `json:"noise"`
+	// Ambient leaves the atlas out, for comparison: paths follow the whole field from the starts themselves, in chart -1.
+	Ambient bool `json:"ambient"`
 	// Seed and a path's row, counted from FirstRow, decide its noise.
 	Seed     uint64 `json:"seed"`
 	FirstRow int    `json:"first_row"`
@@ -150,7 +152,7 @@ func newJob(a atlas.Atlas, starts atlas.Points, o Options) (*job, error) {
 	}
 	if o.Method == "" {
 		o.Method = RungeKutta
-		if model, ok := a.(*atlas.Model); ok && !model.Blended() {
+		if model, ok := a.(*atlas.Model); ok && !model.Blended() && !o.Ambient {
 			o.Method = Euler
 		}
 	}
@@ -180,6 +182,8 @@ func (o Options) check() error {
 		return check.Errorf("n_steps is %d; pass a number from 1 to %d", o.Steps, maxSteps)
 	case o.Method != "" && o.Method != RungeKutta && o.Method != Euler:
 		return check.Errorf("method is %q; pass %q or %q", o.Method, RungeKutta, Euler)
+	case o.Ambient && o.Method == Euler:
+		return check.Errorf("method %q needs charts, and ambient leaves them out; pass only one of them", Euler)
 	case o.Tolerance != 0 && !(o.Tolerance >= 1e-13 && o.Tolerance <= 0.1):
 		return check.Errorf("tolerance is %v; pass a number from 1e-13 to 0.1", o.Tolerance)
 	case !(o.Noise >= 0 && o.Noise <= check.MaxMagnitude):

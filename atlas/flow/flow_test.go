@@ -79,6 +79,13 @@ func TestEveryOutputMatchesTheClosedForm(t *testing.T) {
 	}
 }
 
+func TestAmbientPathsLeaveTheSurface(t *testing.T) {
+	paths := must(flow.Integrate(t.Context(), sphere, upward, rows(2, 0, 0), flow.Options{End: 5, Ambient: true}))
+	if dense.Distance(last(paths, 0), []float64{2, 0, 5}) > 1e-12 || slices.Max(paths.Charts) != -1 {
+		t.Errorf("ended at %v", last(paths, 0))
+	}
+}
+
 func TestManyTurnsStayOnTheTorus(t *testing.T) {
 	paths := must(flow.Integrate(t.Context(), must(manifolds.NewTorus(2, 1)), spin, rows(2, 0, 1), flow.Options{End: 100 * math.Pi}))
 	if miss := dense.Distance(last(paths, 0), []float64{2, 0, 1}); miss > 1e-3 || paths.Status[0] != flow.End {

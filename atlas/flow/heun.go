@@ -23,38 +23,31 @@ type heun struct {
 	here, there                 *site
 	drift, ahead, noise, target []float64
 	step, rate                  float64 // rate estimates the drift's Lipschitz constant
-	// next is what the awaited value is for.
-	next heunPhase
+	predicted                   bool    // the awaited value is the one at the step's predicted end
 }
 
-type heunPhase int
-
-const (
-	atStart heunPhase = iota
-	atPrediction
-)
-
 func newHeun(p *path) *heun {
-	r := &heun{path: p, here: newSite(p.atlas), there: newSite(p.atlas)}
+	r := &heun{path: p, here: newSite(p.job), there: newSite(p.job)}
 	allocate(p.atlas.AmbientDim(), &r.drift, &r.ahead, &r.noise, &r.target)
 	return r
 }
 
-func (r *heun) begin(cursor *atlas.Cursor) {
-	copy(r.target, cursor.Point)
-	r.here.probe(cursor, r.target)
-	r.next, r.rate, r.step = atStart, 0, math.Inf(1)
+func (r *heun) begin(cursor *atlas.Cursor, x []float64) {
+	copy(r.target, x)
+	r.here.begin(cursor, r.target)
+	r.there.Chart, r.there.Scale, r.there.depth = r.here.Chart, r.here.Scale, r.here.depth
+	r.predicted, r.rate = false, 0
 }
 
 func (r *heun) query() []float64 {
-	if r.next == atPrediction {
+	if r.predicted {
 		return r.there.Point
 	}
 	return r.here.Point
 }
 
 func (r *heun) tell(cursor *atlas.Cursor, value []float64) {
-	if r.next == atStart {
+	if !r.predicted {
 		r.here.drift(r.drift, value)
 		r.predict(cursor)
 		return
@@ -75,7 +68,7 @@ func (r *heun) predict(cursor *atlas.Cursor) {
 	r.kick(r.noise, r.step)
 	r.here.tangent(r.noise, r.noise)
 	r.move(cursor, r.drift)
-	r.next = atPrediction
+	r.predicted = true
 }
 
 // move probes the end of a step with the given drift.
@@ -102,7 +95,7 @@ func (r *heun) correct(cursor *atlas.Cursor) {
 	if r.there.depth >= min(0, r.here.depth) {
 		r.here, r.there = r.there, r.here
 	}
-	r.next = atStart
+	r.predicted = false
 	if due := r.outputTime(r.recorded); r.step < due-r.time {
 		r.time += r.step
 		return

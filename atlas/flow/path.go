@@ -21,8 +21,7 @@ const (
 // needs the field, and goes on when it is told the value. It keeps nothing in
 // the cursor, so one cursor serves many paths.
 type rule interface {
-	// begin starts from the cursor's point.
-	begin(cursor *atlas.Cursor)
+	begin(cursor *atlas.Cursor, x []float64)
 	query() []float64
 	tell(cursor *atlas.Cursor, value []float64)
 }
@@ -57,8 +56,12 @@ func (p *path) begin(cursor *atlas.Cursor, row int, start []float64) {
 	p.row, p.recorded, p.attempts, p.time, p.paceTime, p.done = row, 0, 0, 0, 0, false
 	p.source.Seed(scramble(p.Seed), scramble(uint64(p.FirstRow+row)))
 	cursor.Project(start)
-	p.record(cursor.Point, cursor.Chart)
-	p.rule.begin(cursor)
+	chart := noChart
+	if !p.Ambient {
+		start, chart = cursor.Point, cursor.Chart
+	}
+	p.record(start, chart)
+	p.rule.begin(cursor, start)
 }
 
 // scramble is SplitMix64's finaliser, which keeps the streams of neighbouring seeds apart.

@@ -11,25 +11,39 @@ import (
 // relaxLength is the distance, in chart sizes, that the field travels while an
 // offset from the surface decays by a factor e. A shorter one holds paths closer
 // to the surface, and makes the equation stiffer.
-var relaxLength = 0.25
+const relaxLength = 0.5
+
+const noChart = -1
 
 // site is what a cursor found at one point, kept until the field's value arrives.
 type site struct {
 	atlas.Site
 	offset, inward, coordinates []float64
 	depth                       float64
+	flat                        bool // the surface is the whole ambient space
 	// The speeds of the field and of its tangent part, set by drift.
 	fieldSpeed, tangentSpeed float64
 }
 
-func newSite(a atlas.Atlas) *site {
-	s := &site{coordinates: make([]float64, a.Dim())}
+func newSite(j *job) *site {
+	a := j.atlas
+	s := &site{flat: j.Ambient, coordinates: make([]float64, a.Dim())}
 	s.Frame = make([]float64, a.Dim()*a.AmbientDim())
 	allocate(a.AmbientDim(), &s.Point, &s.offset, &s.inward)
 	return s
 }
 
+// begin probes the start of a path, where the cursor has just projected it.
+func (s *site) begin(cursor *atlas.Cursor, x []float64) {
+	s.Chart, s.Scale, s.depth = noChart, cursor.Scale, 1
+	s.probe(cursor, x)
+}
+
 func (s *site) probe(cursor *atlas.Cursor, x []float64) {
+	if s.flat {
+		copy(s.Point, x)
+		return
+	}
 	cursor.Probe(x)
 	copy(s.Point, cursor.Point)
 	copy(s.Frame, cursor.Frame)
@@ -40,6 +54,10 @@ func (s *site) probe(cursor *atlas.Cursor, x []float64) {
 
 // tangent writes the tangent part of v to dst, which may be v.
 func (s *site) tangent(dst, v []float64) {
+	if s.flat {
+		copy(dst, v)
+		return
+	}
 	simd.MulT(s.coordinates, v, s.Frame, 1, len(v), len(s.coordinates))
 	simd.Mul(dst, s.coordinates, s.Frame, 1, len(s.coordinates), len(dst))
 }

@@ -19,9 +19,9 @@ type Scales struct {
 	Speed  float64 // the field's mean speed on it
 }
 
-// End returns the automatic end time, in which the mean speed covers the diameter 2.5 times.
+// End returns the automatic end time, in which the mean speed covers the diameter 4 times.
 func (s Scales) End() float64 {
-	if end := 2.5 * s.Length / s.Speed; end > 0 && !math.IsInf(end, 0) {
+	if end := 4 * s.Length / s.Speed; end > 0 && !math.IsInf(end, 0) {
 		return end
 	}
 	return 1

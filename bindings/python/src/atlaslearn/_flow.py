@@ -53,6 +53,7 @@ class FlowMethods(Charts):
         backward: bool = False,
         method: Literal["rk45", "euler"] | None = None,
         tolerance: float | None = None,
+        ambient: bool = False,
         n_threads: int | None = None,
         progress: bool | None = None,
     ) -> Trajectories:
@@ -64,7 +65,7 @@ class FlowMethods(Charts):
             A `VectorField`, or a function from a batch of points (m, D) to vectors (m, D).
         t_end
             Negative runs backward. By default, the time in which the field's mean speed
-            covers the manifold's diameter 2.5 times; `backward` reverses that one too.
+            covers the manifold's diameter 4 times; `backward` reverses that one too.
         n_steps
             The number of even intervals at which the paths are recorded.
         noise
@@ -75,6 +76,8 @@ class FlowMethods(Charts):
         tolerance
             The error allowed in one step, as a share of a chart's size. The default is
             1e-7, and more where a learned surface is itself less sure.
+        ambient
+            Leave the atlas out, for comparison: follow the whole field from `X0` itself.
         """
         return self._integrate(
             F,
@@ -86,6 +89,7 @@ class FlowMethods(Charts):
             backward=backward,
             method=method,
             tolerance=tolerance,
+            ambient=ambient,
             n_threads=n_threads,
             progress=progress,
         )
