@@ -31,6 +31,7 @@ type lineSearch struct {
 	low         sample // the best so far; length 0 if that is the start
 	high        sample // the other end of the bracket; length +Inf until there is one
 	refinements int
+	refused     bool // some trial's cost was too high
 
 	excess       float64
 	contradicted bool // the costs seen cannot belong to the gradient
@@ -44,7 +45,7 @@ func (s *lineSearch) begin(direction []float64, length float64) {
 	normalize(s.heading)
 	s.firstSlope = simd.Dot(s.heading, s.here.gradient)
 	s.low, s.high = sample{0, s.here.cost, s.firstSlope}, sample{length: math.Inf(1)}
-	s.refinements, s.excess, s.contradicted = 0, math.Inf(1), false
+	s.refinements, s.refused, s.excess, s.contradicted = 0, false, math.Inf(1), false
 	s.try(length)
 }
 
@@ -65,12 +66,13 @@ func (s *lineSearch) advance() (over bool) {
 func (s *lineSearch) afterCost() (over bool) {
 	cost, expected := s.trial.cost, s.firstSlope*s.length
 	fell := cost < s.low.cost && cost <= s.here.cost+sufficientFall*expected
-	// Where rounding hides the fall, the gradient alone judges the step.
-	hidden := -expected <= 4*rounding(cost) && cost <= s.here.cost+4*rounding(s.here.cost)
+	// Where rounding hides the fall, the gradient alone judges the step, unless a longer one has refuted it.
+	hidden := !s.refused && -expected <= 4*rounding(cost) && cost <= s.here.cost+4*rounding(s.here.cost)
 	if fell || hidden {
 		s.ask(NeedGradient, s.trial)
 		return false
 	}
+	s.refused = true
 	s.diagnose(expected)
 	s.high = sample{length: s.length, cost: cost}
 	width := s.high.length - s.low.length
