@@ -1,0 +1,43 @@
+"""The manual's Python blocks and the examples run."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
+PAGES = [p for p in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]) if BLOCK.search(p.read_text())]
+
+
+def run(folder, script, *arguments):
+    if "ATLASLEARN_DATA" in script.read_text() and not os.environ.get("ATLASLEARN_DATA"):
+        pytest.skip("needs real data: set ATLASLEARN_DATA to its folder")
+    done = subprocess.run(
+        [sys.executable, script, *arguments],
+        cwd=folder,
+        env={**os.environ, "MPLBACKEND": "Agg"},
+        capture_output=True,
+        text=True,
+        timeout=900,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page, tmp_path):
+    text, source = page.read_text(), ""
+    for block in BLOCK.finditer(text):
+        # Blank lines stand for the prose, so that a traceback gives the page's line numbers.
+        source += "\n" * (text.count("\n", 0, block.start(1)) - source.count("\n")) + block[1]
+    script = tmp_path / f"{page.stem}_page.py"
+    script.write_text(source)
+    run(tmp_path, script)
+
+
+@pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
+def test_example(example, tmp_path):
+    run(tmp_path, example)
