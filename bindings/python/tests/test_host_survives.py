@@ -18,7 +18,8 @@ from atlaslearn._library import library
 
 library().ffi.cdef('''
     atl_status atl_fault_panic(const char *, atl_result *, atl_progress *, atl_error *);
-    atl_status atl_fault_dawdle(atl_handle, const char *, atl_result *, atl_progress *, atl_error *);
+    atl_status atl_fault_dawdle(atl_handle, const char *, atl_result *,
+                                atl_progress *, atl_error *);
 ''')
 X = shapes.sphere(600)
 A = al.learn(X, 2, 6)

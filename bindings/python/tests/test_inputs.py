@@ -36,7 +36,10 @@ def unaligned(values):
 
 
 FORMS = {
-    **{t: lambda x, t=t: x.astype(t) for t in ("f4", "f2", "i8", "i4", "i2", "u1", "u8", ">f8", "O")},
+    **{
+        t: lambda x, t=t: x.astype(t)
+        for t in ("f4", "f2", "i8", "i4", "i2", "u1", "u8", ">f8", "O")
+    },
     "fortran": np.asfortranarray,
     "fortran float32": lambda x: np.asfortranarray(x, np.float32),
     "fortran rows": lambda x: np.asfortranarray(np.r_[x[:7], x])[7:],
