@@ -148,6 +148,9 @@ func (v *visit) search(ctx context.Context, result Result, members, visitors []i
 			}
 			active := v.stack[:0]
 			for i, point := range points {
+				ahead := points[min(i+8, len(points)-1)]
+				v.ix.prefetch(ahead)
+				simd.Prefetch(result.Distance[int(ahead)*result.K:][:result.K])
 				v.ix.resume(&v.queries[i], result, point)
 				// A point that has found k copies of itself is done.
 				if q := &v.queries[i]; q.worst > 0 {
@@ -168,6 +171,7 @@ func (ix *Index) hop(ctx context.Context, result Result, order []int32) error {
 	newStamps := func() []int32 { return make([]int32, len(order)) }
 	return parallel.ForWith(ctx, len(order), groupSize, newStamps, func(seenBy []int32, lo, hi int) error {
 		var q query
+		candidates := make([]int32, 0, hops*hops)
 		for _, point := range order[lo:hi] {
 			if ix.resume(&q, result, point); q.index[k-1] == noPoint {
 				continue
@@ -179,10 +183,15 @@ func (ix *Index) hop(ctx context.Context, result Result, order []int32) error {
 				for _, far := range before[int(near)*k:][:hops] {
 					if far != noPoint && seenBy[far] != point+1 {
 						seenBy[far] = point + 1
-						q.offer(far, simd.SqDist(q.x, ix.points.Row(int(far))))
+						candidates = append(candidates, far)
 					}
 				}
 			}
+			for i, far := range candidates {
+				ix.prefetch(candidates[min(i+8, len(candidates)-1)])
+				q.offer(far, simd.SqDist(q.x, ix.points.Row(int(far))))
+			}
+			candidates = candidates[:0]
 		}
 		return nil
 	})

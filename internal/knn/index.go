@@ -180,6 +180,7 @@ func (ix *Index) fillLeaves(leaves []float64, points []int32) {
 	size := ix.leafNumbers()
 	clear(leaves[(len(points)-1)/leafSize*size:][:size])
 	for i, index := range points {
+		ix.prefetch(points[min(i+8, len(points)-1)])
 		x, column := ix.points.Row(int(index)), leaves[i/leafSize*size+i%leafSize:]
 		for j, v := range x {
 			column[j*leafSize] = v
@@ -219,3 +220,6 @@ func (ix *Index) leaf(leaf int32) []float64 {
 func (ix *Index) members(lo, hi int32) []int32 {
 	return ix.order[int(lo)*leafSize : min(int(hi)*leafSize, len(ix.order))]
 }
+
+// prefetch hides the wait for a point that will be read soon, out of order.
+func (ix *Index) prefetch(point int32) { simd.Prefetch(ix.points.Row(int(point))) }

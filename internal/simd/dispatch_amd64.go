@@ -75,6 +75,9 @@ func rowProducts(c, a, b []float64, p *Product)
 //go:noescape
 func columnDistances(c, a, b []float64, p *Product)
 
+//go:noescape
+func prefetch(x []float64)
+
 // spin runs only independent multiply-adds, so that a benchmark can find the
 // machine's peak. It returns the number of floating-point operations.
 func spin(rounds int) (operations int)

@@ -90,6 +90,20 @@ TEXT ·atMost(SB), NOSPLIT, $0-20
 	MOVSD limit+8(FP), X4
 	DISPATCH(·atMostGo, ·atMostAVX2, ·atMostAVX512)
 
+TEXT ·prefetch(SB), NOSPLIT, $0-24
+	MOVQ    x_base+0(FP), SI
+	MOVQ    x_len+8(FP), CX
+	MOVL    $64, AX
+	CMPQ    CX, AX
+	CMOVQGT AX, CX
+
+line:
+	PREFETCHT0 -8(SI)(CX*8)
+	SUBQ       $8, CX
+	JGT        line
+	PREFETCHT0 (SI)
+	RET
+
 // The products' shapes have been checked in Go.
 
 TEXT ·multiply(SB), NOSPLIT, $0-80

@@ -19,4 +19,6 @@ func multiply(c, a, b []float64, p *Product)        { multiplyGo(c, a, b, p) }
 func rowProducts(c, a, b []float64, p *Product)     { rowProductsGo(c, a, b, p) }
 func columnDistances(c, a, b []float64, p *Product) { columnDistancesGo(c, a, b, p) }
 
+func prefetch([]float64) {}
+
 func spin(rounds int) int { return spinGo(rounds) }

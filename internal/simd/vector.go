@@ -31,3 +31,6 @@ func ArgMin(x []float64) int { return argMin(x) }
 
 // AtMost returns a mask whose bit i says whether x[i] <= limit.
 func AtMost(x *[32]float64, limit float64) uint32 { return atMost(x, limit) }
+
+// Prefetch asks for the first 512 bytes of x to be brought into the cache, and does not wait.
+func Prefetch(x []float64) { prefetch(x) }
