@@ -157,58 +157,67 @@ func (r *fieldReader) read(ctx context.Context, y []float64) (float64, error) {
 	copy(r.frame, r.cursor.Frame)
 	r.around = append(r.around[:0], r.finder.Nearest(r.point, r.cursor.Chart, fieldNodes)...)
 	// A node much farther than the nearest would add little but the risk of lying across a gap.
-	for len(r.around) > 1 && r.around[len(r.around)-1].Distance > 2*r.around[0].Distance {
-		r.around = r.around[:len(r.around)-1]
-	}
-	var estimates [fieldNodes]float64
-	for i, near := range r.around {
-		n := &r.nodes[near.Node]
-		if n.once.Do(func() { r.solve(ctx, int(near.Node)) }); n.err != nil {
-			return 0, n.err
-		}
-		if math.IsInf(n.distance, 1) {
-			return n.distance, nil
-		}
-		estimates[i] = r.extend(near)
-	}
-	distance := r.blend(estimates[:len(r.around)])
-	distance = max(distance, dense.Distance(r.point, r.roots[r.nodes[r.around[0].Node].root].Point))
+	limit := 2.5 * r.around[0].Distance
+	r.around = slices.DeleteFunc(r.around, func(near deltanet.Nearby) bool { return near.Distance > limit })
+	shortest, side, direct := math.Inf(1), r.around[0].Node, math.Inf(1)
 	for _, near := range r.around {
+		n := &r.nodes[near.Node]
+		if n.once.Do(func() { r.solve(ctx, int(near.Node)) }); n.err != nil || math.IsInf(n.distance, 1) {
+			return n.distance, n.err
+		}
+		if square, _ := r.extend(near.Node, r.point); square < shortest {
+			shortest, side = square, near.Node
+		}
+		// Near a root the headings fan out too fast to interpolate, and the arc from it is as good.
+		if n.distance < 2*near.Distance {
+			direct = min(direct, r.arc(n.root))
+		}
 		for _, root := range r.rootsAt[near.Node] {
-			distance = min(distance, r.arc(root))
+			direct = min(direct, r.arc(root))
 		}
 	}
-	return distance, nil
-}
-
-// extend carries a node's distance to the point by the law of cosines, which is
-// exact on a flat surface. Near the root the arc from the root itself is better.
-func (r *fieldReader) extend(near deltanet.Nearby) float64 {
-	n := &r.nodes[near.Node]
-	if n.distance < 2*near.Distance {
-		return r.arc(n.root)
+	root := r.nodes[side].root
+	if direct <= r.arc(root) {
+		return direct, nil
 	}
-	dense.Sub(r.chord, r.point, r.net.Points.Row(int(near.Node)))
-	along := simd.Dot(r.chord, r.headings.Row(int(near.Node)))
-	return math.Sqrt(n.distance*(n.distance+2*along) + near.Distance*near.Distance)
+	// Where geodesics arrive from different sides, only the side of the shortest counts.
+	r.around = slices.DeleteFunc(r.around, func(near deltanet.Nearby) bool {
+		return simd.SqDist(r.headings.Row(int(side)), r.headings.Row(int(near.Node))) > 1
+	})
+	return min(direct, max(r.interpolate(), dense.Distance(r.point, r.roots[root].Point))), nil
 }
 
-// blend averages the estimates, the nearer nodes' more. Where geodesics arrive
-// from different sides, it keeps to the side of the shortest.
-func (r *fieldReader) blend(estimates []float64) float64 {
-	side := r.headings.Row(int(r.around[simd.ArgMin(estimates)].Node))
-	sum, total := 0.0, 0.0
-	for i, near := range r.around {
-		if simd.SqDist(side, r.headings.Row(int(near.Node))) < 0.5 {
-			weight := 1.0
-			if i > 0 && near.Distance > 0 {
-				weight = r.around[0].Distance / near.Distance
-			}
-			weight *= weight * weight * weight
-			sum, total = sum+weight*estimates[i], total+weight
+// extend carries a node's squared distance to x by the law of cosines, which is
+// exact on a flat surface. It also returns the squared offset across the heading,
+// of which curvature adds some multiple.
+func (r *fieldReader) extend(node int32, x []float64) (square, across float64) {
+	dense.Sub(r.chord, x, r.net.Points.Row(int(node)))
+	distance, along, offset := r.nodes[node].distance, simd.Dot(r.chord, r.headings.Row(int(node))), simd.Dot(r.chord, r.chord)
+	return distance*(distance+2*along) + offset, offset - along*along
+}
+
+// interpolate averages the extensions from the nodes around, the nearer nodes'
+// more, with the multiple for curvature that best predicts the nodes from each other.
+func (r *fieldReader) interpolate() float64 {
+	var square, across, total, misfit, leverage float64
+	for _, near := range r.around {
+		weight := 1.0
+		if near.Distance > r.around[0].Distance {
+			weight = r.around[0].Distance / near.Distance
+		}
+		weight *= weight * weight * weight
+		s, a := r.extend(near.Node, r.point)
+		square, across, total = square+weight*s, across+weight*a, total+weight
+		for _, other := range r.around {
+			s, a = r.extend(near.Node, r.net.Points.Row(int(other.Node)))
+			distance := r.nodes[other.Node].distance
+			misfit, leverage = misfit+a*(distance*distance-s), leverage+a*a
 		}
 	}
-	return sum / total
+	if square, across = square/total, across/total; across > 0 {
+		square += across * misfit / (leverage + across*across)
+	}
+	return math.Sqrt(max(0, square))
 }
 
 // arc returns the length of the circle's arc that is tangent to the surface at the point and passes through a root.

@@ -12,7 +12,7 @@ import (
 
 const (
 	nodeLinks = 18
-	endLinks  = 6
+	endLinks  = 10
 	// A doubtful link is made dear and not dropped, so that no component comes apart.
 	offSurfaceCost = 4
 	offDataCost    = 1000
@@ -39,7 +39,10 @@ type End struct {
 func (f *Finder) Attach(e *End) {
 	e.links = e.links[:0]
 	for _, near := range f.Nearest(e.Point, e.Chart, endLinks) {
-		l, _ := f.measure(e.Point, f.Points.Row(int(near.Node)), f.coastal[near.Node])
+		l := link{cost: near.Distance, length: near.Distance}
+		if f.coastal[near.Node] || f.doubtful[near.Node] {
+			l, _ = f.measure(e.Point, f.Points.Row(int(near.Node)), f.coastal[near.Node])
+		}
 		l.node = near.Node
 		e.links, e.reach = append(e.links, l), near.Distance
 	}
@@ -218,8 +221,12 @@ func (n *Net) setLinks(pairs []pair, measured []link) {
 		n.offsets[node+1] += n.offsets[node]
 	}
 	next := slices.Clone(n.offsets)
+	n.doubtful = make([]bool, n.Points.Rows)
 	for i, p := range pairs {
 		a, b := p.nodes()
+		if measured[i].cost > measured[i].length {
+			n.doubtful[a], n.doubtful[b] = true, true
+		}
 		n.links[next[a]] = link{b, measured[i].cost, measured[i].length}
 		n.links[next[b]] = link{a, measured[i].cost, measured[i].length}
 		next[a]++

@@ -30,11 +30,12 @@ type Net struct {
 	Points dense.Matrix // the nodes, chart by chart
 	Charts []int        // the chart of each node
 
-	atlas   atlas.Atlas
-	patches []patch
-	coastal []bool // whether the data's edge is near a node
-	offsets []int
-	links   []link
+	atlas    atlas.Atlas
+	patches  []patch
+	coastal  []bool // whether the data's edge is near a node
+	doubtful []bool // whether some link of a node leaves the surface or the data
+	offsets  []int
+	links    []link
 }
 
 // patch holds the nodes of one chart.
