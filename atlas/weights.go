@@ -172,3 +172,13 @@ func (p *polynomials) weigh(x []float64) {
 		s.weight /= total
 	}
 }
+
+// Gather and Gathered implement stored.Weigher.
+func (p *polynomials) Gather(x []float64, margin float64) int {
+	p.gather(x, margin)
+	return len(p.near)
+}
+
+func (p *polynomials) Gathered(i int) (chart int, xi, residual []float64) {
+	return p.near[i].chart, p.near[i].xi, p.near[i].residual
+}

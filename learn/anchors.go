@@ -20,12 +20,16 @@ func anchorBudget(ambient, charts int) int {
 	return max(min(20_000, max(2_000, 12_000_000/ambient)), 40*charts)
 }
 
-// sampleRows draws size of the n rows, one from each of as many even stretches,
-// or all of them if there are not many more.
-func sampleRows(n, size int, seed uint64) []int {
-	if 2*n <= 3*size {
-		size = n
+// sampleSize is the budget, or all n points if they are not many more.
+func sampleSize(n, budget int) int {
+	if 2*n <= 3*budget {
+		return n
 	}
+	return budget
+}
+
+// sampleRows draws size of the n rows, one from each of as many even stretches.
+func sampleRows(n, size int, seed uint64) []int {
 	random := rand.New(rand.NewPCG(seed, 3))
 	rows := make([]int, size)
 	for i := range rows {
@@ -109,14 +113,14 @@ func (s *survey) distance(x, scratch []float64) float64 {
 
 // remoteRows returns the rows of a block that join the anchors. Each remote
 // point is drawn with the given chance, by its row number in the whole cloud.
-func (s *survey) remoteRows(ctx context.Context, block atlas.Points, firstRow int, chance float64, seed uint64) ([]int, error) {
-	n, cols := block.Dims()
+func (s *survey) remoteRows(ctx context.Context, block batch.Arg, chance float64, seed uint64) ([]int, error) {
+	n, _ := block.Source.Dims()
 	drawn := make([]bool, n)
-	loop := batch.Loop{Stage: "surveying", Grain: 1024, Args: []batch.Arg{{Name: "X", Source: block, Cols: cols, FirstRow: firstRow}}}
+	loop := batch.Loop{Stage: "surveying", Grain: 1024, Args: []batch.Arg{block}}
 	err := loop.Each(ctx, func() func(int, [][]float64) error {
 		scratch := make([]float64, s.count)
 		return func(row int, in [][]float64) error {
-			lot := float64(mix(mix(seed)^uint64(firstRow+row))) / math.MaxUint64
+			lot := float64(mix(mix(seed)^uint64(block.FirstRow+row))) / math.MaxUint64
 			drawn[row] = lot < chance && s.distance(in[0], scratch) > s.remote
 			return nil
 		}

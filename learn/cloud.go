@@ -16,11 +16,12 @@ import (
 // cloud is the anchors that the charts are fitted to: distinct, and without outliers.
 type cloud struct {
 	Options
-	points  dense.Matrix
-	rows    []int32      // each point's row in the matrix that it came from
-	nearest *graph.Graph // each point's own neighbours, nearest first
-	links   *graph.Graph // the same, both ways
-	basis   *monomial.Basis
+	points    dense.Matrix
+	rows      []int32      // each point's row in the matrix that it came from
+	positions []int32      // each row's point, until outliers are dropped
+	nearest   *graph.Graph // each point's own neighbours, nearest first
+	links     *graph.Graph // the same, both ways
+	basis     *monomial.Basis
 	// leastSpread gives a size to the chart of a lone point.
 	leastSpread float64
 	outliers    int
@@ -68,7 +69,7 @@ func pick(x dense.Matrix, rows []int32) dense.Matrix {
 
 func newCloud(ctx context.Context, anchors dense.Matrix, o Options) (*cloud, error) {
 	rows, position := distinct(anchors)
-	c := &cloud{Options: o, points: pick(anchors, rows), rows: rows}
+	c := &cloud{Options: o, points: pick(anchors, rows), rows: rows, positions: position}
 	if err := c.checkSize(len(rows), anchors.Cols); err != nil {
 		return nil, err
 	}
@@ -96,7 +97,7 @@ func newCloud(ctx context.Context, anchors dense.Matrix, o Options) (*cloud, err
 }
 
 func searchGraph(ctx context.Context, points dense.Matrix, k int) (*graph.Graph, error) {
-	found, err := knn.New(points).Graph(ctx, k)
+	found, err := knn.New(points).ApproximateGraph(ctx, k)
 	g := &graph.Graph{Start: make([]int, points.Rows+1), To: found.Index, Length: found.Distance}
 	for i := range g.Start {
 		g.Start[i] = i * k

@@ -41,7 +41,7 @@ func EstimateDimension(ctx context.Context, x atlas.Points, options DimensionOpt
 	if err := checkShape(n, ambient); err != nil {
 		return nil, err
 	}
-	sample, err := readRows(x, sampleRows(n, anchorBudget(ambient, 0), options.Seed))
+	sample, err := readRows(x, sampleRows(n, sampleSize(n, anchorBudget(ambient, 0)), options.Seed))
 	if err != nil {
 		return nil, err
 	}

@@ -113,9 +113,12 @@ func (t *fit) prior(i int) float64 {
 	return RingWeight
 }
 
+// fade is 1 up to the threshold, and 0 from twice that.
+func fade(miss, threshold float64) float64 { return square(max(0, min(1, 2-miss/threshold))) }
+
 // reweigh fades out the points past the threshold, and reports whether another pass is due.
 func (t *fit) reweigh() bool {
-	weight := func(i int) float64 { return t.prior(i) * square(math.Max(0, math.Min(1, 2-t.misses[i]/t.threshold))) }
+	weight := func(i int) float64 { return t.prior(i) * fade(t.misses[i], t.threshold) }
 	changed := false
 	for i := 0; i < len(t.weights) && !changed; i++ {
 		changed = math.Abs(weight(i)-t.weights[i]) > 0.6*t.prior(i)

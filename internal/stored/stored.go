@@ -60,3 +60,11 @@ type Model struct {
 	Outliers        int       // anchors left out of every fit
 	Notes           []string  // warnings that arose in learning
 }
+
+// Weigher is offered by a model's evaluator, for the pass that streams points into its charts.
+type Weigher interface {
+	// Gather finds the charts whose energy at x is within margin of the least, and returns their number.
+	Gather(x []float64, margin float64) int
+	// Gathered returns the i-th best of them, the coordinates of x there, and x less its image on that chart.
+	Gathered(i int) (chart int, xi, residual []float64)
+}
