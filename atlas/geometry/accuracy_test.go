@@ -126,7 +126,7 @@ func TestTransportRoundTheKleinBottleReversesOrientation(t *testing.T) {
 		}
 		holonomy := make([]float64, 4)
 		simd.MulT(holonomy, carried.Data, frame.Data, 2, 9, 2)
-		if t.Log(name, holonomy); dense.Distance(holonomy, []float64{1, 0, 0, -1}) > 0.02 {
+		if dense.Distance(holonomy, []float64{1, 0, 0, -1}) > 0.02 {
 			t.Errorf("%s: the holonomy is %v, want the reflection of phi", name, holonomy)
 		}
 	}

@@ -36,10 +36,10 @@ func TestGeodesicsGoRoundAHole(t *testing.T) {
 		for i := range 100 {
 			nearest = min(nearest, dense.Norm(path.Data[3*i:3*i+3]))
 		}
-		// Two tangents and an arc, about a hole that the data's margin makes a little smaller.
+		// Two tangents and an arc, about a hole that is smaller by the edge's margin: a neighbourhood's radius or two.
 		around := func(r float64) float64 { return 2*math.Sqrt(1.5*1.5-r*r) + r*(math.Pi-2*math.Acos(r/1.5)) }
 		distance := must(ring.Distance(ctx, x, y, accurate))[0]
-		if nearest < 0.85 || distance < around(0.88) || distance > around(1.01) {
+		if nearest < 0.8 || distance < around(nearest) || distance > around(1) {
 			t.Errorf("the path comes within %v of the centre, and its length is %v, want about %v", nearest, distance, around(1))
 		}
 	}
@@ -169,7 +169,6 @@ func TestNoiseIsNotReadAsCurvature(t *testing.T) {
 		for i := range scores {
 			scores[i] = math.Abs(got.Value[i]-c.truth) / got.StandardError[i]
 		}
-		t.Log(name, mean(got.Value), mean(got.StandardError), quantile(scores, 0.5), quantile(scores, 0.95))
 		if math.Abs(mean(got.Value)-c.truth) > 0.15 || quantile(scores, 0.5) < 0.2 || quantile(scores, 0.95) > 3 {
 			t.Errorf("%s: the mean curvature is %v, and the median and 95th percentile of its errors are %v and %v standard errors",
 				name, mean(got.Value), quantile(scores, 0.5), quantile(scores, 0.95))

@@ -176,7 +176,8 @@ func (m *meanFinder) start(ctx context.Context, all, few []mass) (best []float64
 	for _, mass := range thin(few, meanStarts) {
 		starts = append(starts, m.points.Row(mass.row))
 	}
-	if m.validator()("X", 0, centroid) == nil {
+	// With closed forms a point may have many representatives, whose average means nothing.
+	if m.closed == nil {
 		starts = append(starts, centroid)
 	}
 	least, judges := math.Inf(1), dense.New(len(few), m.points.Cols)
