@@ -122,13 +122,9 @@ func (m *OnlineMean) Update(ctx context.Context, samples atlas.Points) (err erro
 }
 
 func (m *OnlineMean) add(row int, sample []float64) error {
-	// Well-conditioned coordinates prove the sample finite and of full rank, so most need no other check.
-	if m.count > 0 && m.work.Ingest(m.z, m.center, sample) < 1e7 {
-		if length := dense.Norm(m.z); length < 1e3 {
-			m.count++
-			m.method(m, length)
-			return nil
-		}
+	// Sound coordinates prove the sample finite and of full rank, so most need no other check.
+	if m.count > 0 && m.addByCoordinates(sample) {
+		return nil
 	}
 	if err := check.Finite("samples", sample, len(sample), row); err != nil {
 		return err
@@ -136,13 +132,30 @@ func (m *OnlineMean) add(row int, sample []float64) error {
 	if !m.work.Polar(m.next, sample) {
 		return rankError("samples", row, m.g.k)
 	}
-	if m.count++; m.count == 1 {
+	if m.count == 0 {
+		m.count++
 		m.moveToNext()
-	} else {
+	} else if !m.addByCoordinates(m.next) {
+		m.count++
 		m.work.Log(m.z, m.center, m.next) // defined on the cut locus too
 		m.method(m, math.Inf(1))
 	}
 	return nil
+}
+
+// addByCoordinates takes in a sample, unless its basis is poor or it lies near the cut locus.
+func (m *OnlineMean) addByCoordinates(sample []float64) bool {
+	const maxCondition, maxLength = 1e5, 1e3
+	if !(m.work.Ingest(m.z, m.center, sample) < maxCondition) {
+		return false
+	}
+	length := dense.Norm(m.z)
+	if length > maxLength {
+		return false
+	}
+	m.count++
+	m.method(m, length)
+	return true
 }
 
 // logarithm returns the sample's logarithm at the centre.
