@@ -90,7 +90,8 @@ wheel: env-wheel
 fuzz: $(OUT)/go.mod
 	@set -e; grep -ro --include='*_test.go' '^func Fuzz[A-Za-z]*' atlas internal learn manifolds | \
 	while IFS=': ' read -r file _ name; do \
-		echo "$$file: $$name"; go test -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) ./$$(dirname $$file); \
+		echo "$$file: $$name"; \
+		go test -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 20x ./$$(dirname $$file); \
 	done
 
 names: env-test
