@@ -11,11 +11,7 @@ import (
 func atl_edges(handle cHandle, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
 	return run(options, result, progress, failure, func(c *call) error {
 		edges, err := atlas.Edges(c.atlas(handle))
-		flat := make([]int, 0, 2*len(edges))
-		for _, edge := range edges {
-			flat = append(flat, edge[:]...)
-		}
-		putIndices(c, "edges", flat, len(edges), 2)
+		c.putEdges(edges)
 		return err
 	})
 }

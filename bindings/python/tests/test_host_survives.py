@@ -99,13 +99,15 @@ def test_a_bar_appears_only_when_it_is_wanted(run_with_faults):
     output = run_with_faults("""
         import contextlib, io
 
+        al._progress._BAR_AFTER_SECONDS = 0.25
+
         class Terminal(io.StringIO):
             def isatty(self):
                 return True
 
         for stream, progress, milliseconds in [
-            (io.StringIO(), True, 300), (Terminal(), None, 2100),
-            (Terminal(), False, 2100), (Terminal(), None, 1), (io.StringIO(), None, 2100),
+            (io.StringIO(), True, 200), (Terminal(), None, 400),
+            (Terminal(), False, 400), (Terminal(), None, 1), (io.StringIO(), None, 400),
         ]:
             with contextlib.redirect_stderr(stream):
                 dawdle(milliseconds, progress=progress)
@@ -182,16 +184,18 @@ def test_memory_is_flat_over_100_000_calls():
 
         def rounds(n):
             for _ in range(n):
-                A.locate(X[0])
-                al.Sphere(2).project(X[:40])
+                sphere = al.Sphere(2)
+                for x in X[:8]:
+                    A.locate(x)
+                    sphere.project(X[:40])
                 try:
                     A.project(X[0, :2])
                 except ValueError:
                     pass
             return resident()
 
-        start = rounds(4_000)
-        print(rounds(25_000) - start)
+        start = rounds(1_000)
+        print(rounds(5_600) - start)
     """)
     assert float(growth) < 4
 

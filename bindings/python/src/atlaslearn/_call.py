@@ -6,6 +6,7 @@ import json
 import math
 import os
 import sys
+import time
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -25,6 +26,8 @@ class Handle:
         self._library = library()
         self.number = number
         self.info = info
+        #: For each operation, the options and sizes of its last call, if that was quick.
+        self.quick: dict[str, object] = {}
 
     def free(self, getpid: Any = os.getpid) -> None:  # module globals are gone at exit
         if self._library.pid == getpid():
@@ -81,6 +84,10 @@ def _adopt(ffi: Any, array: Any) -> tuple[str, Array]:
 # into the clean-up after the first, they stay here, where the engine can use them safely.
 _running: dict[int, object] = {}
 
+# To stay interruptible, a call runs on one of the engine's threads. That hand-over costs more than
+# a small call does, and far more on a busy machine, so the repeat of a quick call runs in place.
+_QUICK_SECONDS = 5e-4
+
 
 def call(
     function: str,
@@ -91,24 +98,32 @@ def call(
 ) -> Result:
     """Run an operation of the C interface. An option or a matrix that is None is left out."""
     ffi, c, _ = library()
+    given = {name: value for name, value in options.items() if value is not None}
+    encoded = _encode(given) if given else None
     values, single = [], True
+    job: list[object] = [encoded]
     for argument in arguments:
         if isinstance(argument, Matrix):
             values.append(argument.pointer)
+            job.append(argument.rows)
             single = single and argument.single
         else:
             values.append(ffi.NULL if argument is None else argument.number)
-    given = {name: value for name, value in options.items() if value is not None}
-    text = ffi.new("char[]", _encode(given)) if given else ffi.NULL
+            job.append(argument and argument.number)
+    quick = arguments[0].quick if arguments and isinstance(arguments[0], Handle) else {}
+    text = ffi.new("char[]", encoded) if encoded else ffi.NULL
     raw, error = ffi.new("atl_result *"), ffi.new("atl_error *")
-    state = ffi.new("atl_progress *", (0, POLL_MS))
+    state = ffi.new("atl_progress *", (0, 0 if quick.pop(function, None) == job else POLL_MS))
     _running[id(state)] = (arguments, text, raw, state, error)
     try:
+        start = time.perf_counter()
         status = getattr(c, function)(*values, text, raw, state, error)
         if status == c.ATL_RUNNING:
             status = follow(state, progress)
         if status != c.ATL_OK:
             raise _exception(error, given.get("path"))
+        if time.perf_counter() - start < _QUICK_SECONDS:
+            quick[function] = job
         result = Result(raw, single)
     except BaseException:
         state.cancel, state.wait_ms = 1, 0

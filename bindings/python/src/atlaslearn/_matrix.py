@@ -35,6 +35,7 @@ class Matrix(NamedTuple):
     """A matrix argument of `call`."""
 
     pointer: Any
+    rows: int
     single: bool  # the user passed one item, not a batch
     owner: object  # keeps the memory alive
 
@@ -136,7 +137,7 @@ def _from_numpy(name: str, array: Array, single: bool) -> Matrix:
     pointer = c.atl_matrix_strided(data, code, rows, columns, row_stride, column_stride)
     if not pointer:
         raise InputError(f"{name} has shape {array.shape}, which is too large")
-    return Matrix(ffi.gc(pointer, c.atl_matrix_free), single, array)
+    return Matrix(ffi.gc(pointer, c.atl_matrix_free), rows, single, array)
 
 
 def _is_arrow(value: object) -> bool:
@@ -164,7 +165,8 @@ def _from_arrow(name: str, value: Any) -> Matrix:
         schema, chunks = _read_stream(name, _capsule_address(capsules, b"arrow_array_stream"))
     pointers = ffi.new("struct ArrowArray *[]", chunks)
     pointer = ffi.new("atl_matrix *", (schema, pointers, len(chunks)))
-    return Matrix(pointer, False, (capsules, schema, chunks, pointers))
+    rows = sum(chunk.length for chunk in chunks)
+    return Matrix(pointer, rows, False, (capsules, schema, chunks, pointers))
 
 
 def _release(struct: Any) -> None:
