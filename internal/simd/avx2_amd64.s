@@ -67,5 +67,8 @@ GLOBL masks<>(SB), RODATA|NOPTR, $64
 	VHADDPD b, a, a; VHADDPD c, c, c \
 	VPERM2F128 $0x21, c, a, b; VBLENDPD $12, c, a, a; VADDPD b, a, a
 
+// Masked stores are slow on AMD processors, so a full row of sums goes out in two parts.
+#define STORE_ALL_SUMS(v, low, high) VEXTRACTF128 $0, v, low; VEXTRACTF128 $1, v, X15; VMOVSD X15, high
+
 #include "vector_amd64.h"
 #include "product_amd64.h"

@@ -69,5 +69,7 @@ GLOBL masks<>(SB), RODATA|NOPTR, $16
 	VSHUFF64X2 $0x88, c, a, b; VSHUFF64X2 $0xdd, c, a, a; VADDPD b, a, a \
 	VSHUFF64X2 $0x08, a, a, b; VSHUFF64X2 $0x0d, a, a, a; VADDPD b, a, a
 
+#define STORE_ALL_SUMS(v, low, high) STORE_MASKED(v, low)
+
 #include "vector_amd64.h"
 #include "product_amd64.h"

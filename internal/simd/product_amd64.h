@@ -72,6 +72,7 @@ whole: \
 #define DOT_ROW(cols, from, a, b, c, d) LOAD(from, SPARE); cols(ACCUMULATE, ACCUMULATE, a, b, c, d)
 #define DOT_ROW_END(cols, from, a, b, c, d) LOAD_MASKED(from, SPARE); cols(ACCUMULATE, ACCUMULATE, a, b, c, d)
 #define PUT_SUMS(cols, from, a, b, c, d) SUMS(a, b, c, d); STORE_MASKED(a, (AX)); NEXT_ROW_OF_C
+#define PUT_ALL_SUMS(cols, from, a, b, c, d) SUMS(a, b, c, d); STORE_ALL_SUMS(a, 0(AX), 16(AX)); NEXT_ROW_OF_C
 #define DOT_TILE(name, rows, cols) \
 TEXT name<>(SB), NOSPLIT, $0 \
 	LEAQ (R10)(R10*2), R9 \
@@ -84,7 +85,10 @@ tail: \
 	ADDQ $LANES, CX; JEQ finish \
 	SET_MASK(CX); cols(FETCH_ROW_END, FETCH_ROW_END, V0, V0, V0, V0); rows(DOT_ROW_END, cols) \
 finish: \
-	SET_MASK(R15); MOVQ DI, AX; MOVQ Product_CRow(R12), CX; rows(PUT_SUMS, cols) \
+	SET_MASK(R15); MOVQ DI, AX; MOVQ Product_CRow(R12), CX; CMPQ R15, $TILE_VECTORS; JEQ whole \
+	rows(PUT_SUMS, cols); RET \
+whole: \
+	rows(PUT_ALL_SUMS, cols) \
 	IMUL3Q $TILE_VECTORS, R10, CX; ADDQ CX, DX \
 	NEXT_PANEL
 
