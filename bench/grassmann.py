@@ -5,11 +5,11 @@ the distance to the distribution's centre. "Tight" samples have the paper's scal
 "wide" ones the true diameter.
 """
 
-import harness
 import numpy as np
 from pymanopt.manifolds import Grassmann as PeerGrassmann
 
 import atlaslearn as al
+import harness
 
 SHAPES = [(30, 5), (100, 5), (300, 10)]
 BASELINES = {"gifee": "GiFEE", "exp_log": "exp and log", "retraction": "retraction"}

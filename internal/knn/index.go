@@ -7,11 +7,12 @@
 package knn
 
 import (
-	"math"
+	"context"
 	"math/rand/v2"
 	"slices"
 
 	"atlaslearn/internal/dense"
+	"atlaslearn/internal/parallel"
 	"atlaslearn/internal/simd"
 )
 
@@ -41,33 +42,55 @@ type node struct {
 	lowest        int32 // the lowest point number in it
 }
 
-// New indexes finite points, which it borrows. The index takes about as much memory again.
+// New is Build on one thread, for points so few that nobody would cancel.
 func New(points dense.Matrix) *Index {
+	ix, err := Build(parallel.WithThreads(context.Background(), 1), points)
+	if err != nil {
+		panic(err) // itself a recovered panic
+	}
+	return ix
+}
+
+// Build indexes finite points, which it borrows. The index takes about as much memory again.
+func Build(ctx context.Context, points dense.Matrix) (*Index, error) {
+	const grain = 64 * leafSize
 	n, leaves := points.Rows, (points.Rows+leafSize-1)/leafSize
 	ix := &Index{points: points, rounding: float64(points.Cols+8) * 0x1p-50}
 	if n == 0 {
-		return ix
+		return ix, nil
 	}
 	ix.chooseFrame()
 	ix.leaves = make([]float64, leaves*ix.leafNumbers())
 	ix.order = make([]int32, n)
-	ix.nodes = make([]node, 0, 2*leaves)
-	ix.boxes = make([]float64, 4*leaves*ix.axes.Rows)
+	ix.nodes = make([]node, 2*leaves-1)
+	ix.boxes = make([]float64, len(ix.nodes)*2*ix.axes.Rows)
 
 	// The leaves' memory holds the rotated points until the tree is built.
-	rotated := dense.Matrix{Rows: n, Cols: ix.axes.Rows, Data: ix.leaves}
-	entries, centered := make([]entry, n), make([]float64, points.Cols)
-	for i := range n {
-		ix.rotate(rotated.Row(i), centered, points.Row(i))
-		entries[i].index = int32(i)
+	rotated, entries := dense.Matrix{Rows: n, Cols: ix.axes.Rows, Data: ix.leaves}, make([]entry, n)
+	err := parallel.ForWith(ctx, n, grain, ix.newQuery, func(q query, lo, hi int) error {
+		for i := lo; i < hi; i++ {
+			ix.rotate(rotated.Row(i), q.weights[:points.Cols], points.Row(i))
+			entries[i].index = int32(i)
+		}
+		return nil
+	})
+	if err == nil {
+		err = ix.split(ctx, rotated, entries, 0, 0)
 	}
-	ix.split(rotated, entries, 0)
-	for i, e := range entries {
-		ix.order[i] = e.index
+	if err == nil {
+		err = parallel.For(ctx, n, grain, func(lo, hi int) error {
+			for i := lo; i < hi; i++ {
+				ix.order[i] = entries[i].index
+			}
+			ix.fillLeaves(ix.leaves[lo*(points.Cols+1):], ix.order[lo:hi])
+			return nil
+		})
 	}
-	ix.fillLeaves(ix.leaves, ix.order)
+	if err != nil {
+		return nil, err
+	}
 	ix.grouped = ix.prunesPoorly()
-	return ix
+	return ix, nil
 }
 
 // chooseFrame takes the median of a sample as the centre, and the principal axes
@@ -113,65 +136,6 @@ func (ix *Index) chooseFrame() {
 func (ix *Index) rotate(rotated, centered, x []float64) {
 	dense.Sub(centered, x, ix.center)
 	simd.MulT(rotated, centered, ix.axes.Data, 1, len(centered), ix.axes.Rows)
-}
-
-// split adds the subtree of the entries, whose first leaf is lo, and returns its root.
-func (ix *Index) split(rotated dense.Matrix, entries []entry, lo int32) int32 {
-	at, leaves := int32(len(ix.nodes)), int32((len(entries)+leafSize-1)/leafSize)
-	ix.nodes = append(ix.nodes, node{lo: lo, hi: lo + leaves, lowest: math.MaxInt32})
-	this, box, rank := &ix.nodes[at], ix.box(at), rotated.Cols
-	for a := range rank {
-		box[a], box[rank+a] = math.Inf(1), math.Inf(-1)
-	}
-	if leaves == 1 {
-		for _, e := range entries {
-			extend(box, rotated.Row(int(e.index)))
-			this.lowest = min(this.lowest, e.index)
-		}
-		return at
-	}
-	axis, half := widestAxis(rotated, entries), leaves/2
-	for i, e := range entries {
-		entries[i].key = rotated.Data[int(e.index)*rank+axis]
-	}
-	partition(entries, int(half)*leafSize)
-	left := ix.split(rotated, entries[:half*leafSize], lo)
-	this.right = ix.split(rotated, entries[half*leafSize:], lo+half)
-	for _, child := range [2]int32{left, this.right} {
-		extend(box, ix.box(child)[:rank])
-		extend(box, ix.box(child)[rank:])
-		this.lowest = min(this.lowest, ix.nodes[child].lowest)
-	}
-	return at
-}
-
-func extend(box, x []float64) {
-	lower, upper := box[:len(x)], box[len(x):][:len(x)]
-	for a, v := range x {
-		if v < lower[a] {
-			lower[a] = v
-		}
-		if v > upper[a] {
-			upper[a] = v
-		}
-	}
-}
-
-// widestAxis returns the axis of greatest variance in a sample of the entries.
-func widestAxis(rotated dense.Matrix, entries []entry) int {
-	var sum, squares [maxAxes]float64
-	origin, count := rotated.Row(int(entries[0].index)), min(len(entries), 32+len(entries)/64)
-	for i := range count {
-		for a, v := range rotated.Row(int(entries[i*len(entries)/count].index)) {
-			v -= origin[a]
-			sum[a] += v
-			squares[a] += v * v
-		}
-	}
-	for a := range origin {
-		squares[a] = sum[a]*sum[a]/float64(count) - squares[a]
-	}
-	return simd.ArgMin(squares[:len(origin)])
 }
 
 // fillLeaves lays points out as leaves. Each squared distance is rounded down

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -76,7 +77,10 @@ func TestSearchesAreExact(t *testing.T) {
 	for name, points := range clouds {
 		for _, grouped := range []bool{false, true} {
 			t.Run(fmt.Sprint(name, "/grouped=", grouped), func(t *testing.T) {
-				ix := New(points)
+				ix, err := Build(parallel.WithThreads(t.Context(), 3), points)
+				if err != nil || !reflect.DeepEqual(ix, New(points)) {
+					t.Fatalf("the index failed, or depends on the threads: %v", err)
+				}
 				ix.grouped = grouped
 				for _, k := range []int{1, min(15, points.Rows-1), min(150, points.Rows-1)} {
 					graph, err := ix.Graph(t.Context(), k)
@@ -135,6 +139,9 @@ func TestRefusals(t *testing.T) {
 	ix := New(cloud(10, 2, 2, 0))
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
+	if _, err := Build(cancelled, ix.points); err == nil {
+		t.Error("a cancelled build succeeded")
+	}
 	for name, call := range map[string]func() (Result, error){
 		"too many":  func() (Result, error) { return ix.Graph(t.Context(), 10) },
 		"none":      func() (Result, error) { return ix.Graph(t.Context(), 0) },

@@ -117,7 +117,11 @@ func (ix *Index) answer(ctx context.Context, result Result, queries dense.Matrix
 	grain := max(1, min(groupSize, 1<<15/result.K))
 	if !ix.grouped {
 		return parallel.ForWith(ctx, len(order), grain, ix.NewSearcher, func(s *Searcher, lo, hi int) error {
-			for _, row := range order[lo:hi] {
+			for i, row := range order[lo:hi] {
+				// A query far from the data may read most of it.
+				if i%8 == 7 && ctx.Err() != nil {
+					return ctx.Err()
+				}
 				index, distance := result.Row(int(row))
 				s.search(index, distance, queries.Row(int(row)), skip(row))
 			}

@@ -19,6 +19,12 @@ func supportedLevel() int {
 	}
 }
 
+// Only the assembly refers to these, where linters do not look.
+var _ = []any{
+	&expTable, dotGo, sqDistGo, sqDistBoxGo, axpyGo, scaleGo, timesGo, rotateGo, expGo,
+	argMinGo, atMostGo, multiplyGo, rowProductsGo, columnDistancesGo, spinGo,
+}
+
 // expTable holds the constants of the exp kernel, each repeated across a vector.
 var expTable = func() (table [20][8]float64) {
 	const ln2High = 0x1.62e42feep-1 // its product with an exponent is exact
