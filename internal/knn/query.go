@@ -77,8 +77,12 @@ func (q *query) offer(index int32, square float64) {
 		copy(squares[at+1:], squares[at:end])
 		copy(indices[at+1:], indices[at:end])
 	}
-	for ; at > 0 && candidate.before(entry{squares[at-1], indices[at-1]}); at-- {
+	indices = indices[:len(squares)]
+	for ; at > 0 && squares[at-1] > square; at-- {
 		squares[at], indices[at] = squares[at-1], indices[at-1]
+	}
+	for ; at > 0 && squares[at-1] == square && indices[at-1] > index; at-- {
+		squares[at], indices[at] = square, indices[at-1]
 	}
 	squares[at], indices[at] = square, index
 	if q.found > last {
