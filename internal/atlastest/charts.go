@@ -58,8 +58,18 @@ func (s *suite) testDerivatives(t *testing.T) {
 	for row := range samples {
 		chart := charts.Locate(xi, s.x.Row(row))
 		charts.Jacobian(jacobian.Data, chart, xi)
+		embed := func(x, xi []float64) { charts.Embed(x, chart, xi) }
+		if closed, ok := s.atlas.(atlas.ClosedForm); ok {
+			// A change of representative is no move on the manifold, so only the tangent part counts.
+			formulas, base, image := closed.NewFormulas(), make([]float64, ambient), make([]float64, ambient)
+			embed(base, xi)
+			embed = func(x, xi []float64) {
+				charts.Embed(image, chart, xi)
+				formulas.Tangent(x, base, image)
+			}
+		}
 		for a := range d {
-			small(t, "the Jacobian's error", differs(jacobian.Row(a), xi, axes.Row(a), func(x, xi []float64) { charts.Embed(x, chart, xi) }), 1e-7)
+			small(t, "the Jacobian's error", differs(jacobian.Row(a), xi, axes.Row(a), embed), 1e-7)
 		}
 		if curved, ok := charts.(atlas.Curved); ok {
 			hessian := atlas.NewMatrix(d, d*ambient)
