@@ -31,6 +31,7 @@ type chart struct {
 	// width and tolerance are the squared residuals at which the chart's weight
 	// falls off like a Gaussian and like a power.
 	width, tolerance float64
+lateralRate float64
 	sharpness        []float64 // 1 / Reach^2
 }
 

@@ -16,13 +16,13 @@ import (
 // silences far sheets; the power tells apart sheets that cross or pass close,
 // yet stays gentle for a point that is far from all of them.
 var (
-	LateralRate   = 1.0
+	LateralRate   = 0.7
 	ResidualPower = 3.0
 	Cutoff        = 7.0
-	TolNoise      = 4.0
+	TolNoise = 1.5
 	TolRadius     = 0.07
-	WidthNoise    = 1.0
-	WidthRadius   = 1.0
+	WidthNoise = 0.2
+	WidthRadius = 0.8
 )
 
 const (
@@ -33,22 +33,32 @@ const (
 )
 
 // setWeightScales shares the scales between neighbours, so that a seam lies
-// where both charts are still accurate.
+// where both charts are still accurate. Rough charts, whose points are nearly as
+// thick as wide, disagree by much of their size, and are blended more widely.
 func (m *Model) setWeightScales() {
 	for i := range m.charts {
 		c := &m.charts[i]
-		noise, radius := math.Log(c.Noise+1e-9*c.radius), math.Log(c.radius)
-		for _, j := range c.Neighbors {
-			noise += math.Log(m.charts[j].Noise + 1e-9*m.charts[j].radius)
-			radius += math.Log(m.charts[j].radius)
-		}
-		count := float64(1 + len(c.Neighbors))
-		noise, radius = math.Exp(noise/count), math.Exp(radius/count)
-		c.tolerance = square(TolNoise*noise) + square(TolRadius*radius)
-		c.width = 2 * (square(WidthNoise*noise) + square(WidthRadius*radius))
-		m.bounds[i] = 0.7 / math.Max(c.width, square(slices.Max(c.Spread))/LateralRate)
+		radius := m.meanAround(i, func(c *chart) float64 { return c.radius })
+		noise := m.meanAround(i, func(c *chart) float64 { return c.Noise + 1e-9*c.radius })
+		directions := m.meanAround(i, func(c *chart) float64 { return math.Max(1, c.Directions) })
+		spread := radius / math.Sqrt(float64(m.Dim()))
+		rough := clamp((noise/math.Sqrt(directions)/spread-R0)/(R1-R0), 0, 1)
+		c.lateralRate = LateralRate * (1 - RoughRate*rough)
+		c.tolerance = square(noise)*(1+15/directions) + square((TolRadius+TolNoise*rough)*radius)
+		c.width = 2 * square((WidthRadius+WidthNoise*rough)*spread)
+		m.bounds[i] = 0.7 / math.Max(c.width, square(slices.Max(c.Spread))/c.lateralRate)
 		m.floors[i] = ResidualPower * math.Log(c.tolerance)
 	}
+}
+var R0, R1, RoughRate = 0.2, 0.35, 0.5
+
+// meanAround returns the geometric mean of a value over a chart and its neighbours.
+func (m *Model) meanAround(i int, value func(*chart) float64) float64 {
+	sum := math.Log(value(&m.charts[i]))
+	for _, j := range m.charts[i].Neighbors {
+		sum += math.Log(value(&m.charts[j]))
+	}
+	return math.Exp(sum / float64(1+len(m.charts[i].Neighbors)))
 }
 
 // member is one chart's view of a point.
@@ -99,7 +109,7 @@ func (p *polynomials) lateral(s *member, chart int, x []float64) float64 {
 	if limit := reachLimit * float64(p.dim+2); level > limit {
 		simd.Scale(math.Sqrt(limit/level), p.scaled)
 	}
-	return LateralRate * level
+	return c.lateralRate * level
 }
 
 func (p *polynomials) finishEnergy(s *member, lateral, lower float64) float64 {

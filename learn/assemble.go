@@ -56,7 +56,7 @@ func (f *fitter) chart(t *fit, reach []float64) stored.Chart {
 	n, d := f.points.Cols, f.Dim
 	chart := stored.Chart{
 		Center: t.center, Basis: t.basis, Spread: t.spread, Degree: t.degree,
-		Coefficients: slices.Clone(t.coefficients), Covariance: t.covariance, Quality: t.quality(n - d),
+		Coefficients: slices.Clone(t.coefficients), Covariance: t.covariance, Quality: t.quality(),
 	}
 	simd.Scale(square(t.noise), chart.Covariance)
 	for a, spread := range t.spread {
@@ -96,26 +96,14 @@ func (f *fitter) chart(t *fit, reach []float64) stored.Chart {
 	return chart
 }
 
-func (t *fit) quality(codimension int) stored.Quality {
-	q := stored.Quality{Size: t.own, Noise: t.noise, Directions: float64(codimension)}
+func (t *fit) quality() stored.Quality {
+	q := stored.Quality{Size: t.own, Noise: t.noise, Directions: t.directions}
 	// The regression has taken the curvature out, so the widest gap among the spreads marks the dimension.
 	spreads := slices.Concat(t.spread, t.thickness)
 	slices.Sort(spreads)
 	slices.Reverse(spreads)
 	q.LocalDim, _ = widestGap(spreads[:min(len(spreads), len(t.center)+1)])
 
-	// The participation ratio, with what the leading axes leave spread evenly over the others.
-	var leading, fourth float64
-	for _, spread := range t.thickness {
-		leading, fourth = leading+square(spread), fourth+square(square(spread))
-	}
-	if others := codimension - len(t.thickness); others > 0 {
-		rest := math.Max(0, math.Min(square(t.noise)-leading, float64(others)*square(t.thickness[len(t.thickness)-1])))
-		leading, fourth = leading+rest, fourth+square(rest)/float64(others)
-	}
-	if fourth > 0 {
-		q.Directions = square(leading) / fourth
-	}
 	return q
 }
 

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/monomial"
 	"atlaslearn/internal/parallel"
@@ -32,6 +34,7 @@ type fit struct {
 	// thickness holds the residual's leading principal spreads, and narrowest the least tangent spread.
 	thickness []float64
 	narrowest float64
+	directions float64 // the effective number of normal directions of the residual
 	// isolated says that another sheet lies in the ring, so the fit starts from the cluster alone.
 	isolated bool
 }
@@ -103,7 +106,25 @@ func (f *fitter) fit(members []int32, isolated bool) *fit {
 	t.covariance = f.covariance(len(t.coefficients)/f.cols, t.weights)
 	spreads, _ := f.solve(dense.Matrix{Rows: t.own, Cols: f.cols, Data: f.residual[:t.own*f.cols]}, float64(t.own), 1)
 	t.thickness = slices.Clone(spreads)
+	t.directions = directions(spreads, f.regression.squares[:t.own], f.cols-f.Dim)
 	return t
+}
+
+// directions is the participation ratio of the residuals, with what their
+// leading spreads leave shared evenly among the other normal directions.
+func directions(spreads, squares []float64, codimension int) float64 {
+	total, fourth := floats.Sum(squares)/float64(len(squares)), 0.0
+	rest := total
+	for _, spread := range spreads {
+		rest, fourth = rest-square(spread), fourth+square(square(spread/math.Sqrt(total)))
+	}
+	if others := codimension - len(spreads); others > 0 {
+		fourth += square(rest/total) / float64(others)
+	}
+	if !(fourth > 0) {
+		return 1
+	}
+	return math.Max(1, 1/fourth)
 }
 
 func (t *fit) prior(i int) float64 {

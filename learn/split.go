@@ -12,8 +12,8 @@ import (
 var (
 	// precision is the error, in chart radii, below which a chart is not split.
 	precision = 3e-4
-	// gain is the share of the held-out squared error that a split must leave at most.
-	gain = 0.95
+	// gain is the share of the held-out squared error in one normal direction that a split must remove.
+	gain = 0.05
 	// flatRatio bounds a flat chart's thickness, against its spread.
 	flatRatio = 0.4
 )
@@ -105,7 +105,11 @@ func (t *fit) lossOf(parts []*fit) (sum float64) {
 	return sum
 }
 
-func (t *fit) improvedBy(parts []*fit) bool { return t.lossOf(parts) < gain*t.loss(2*t.threshold) }
+// improvedBy reports whether the parts lower the loss by more than is worth having, and more than chance would.
+func (t *fit) improvedBy(parts []*fit) bool {
+	chance := 3 * float64(len(parts)-1) / (float64(t.own) * math.Sqrt(t.directions))
+	return t.lossOf(parts) < (1-gain/t.directions-math.Min(chance, 0.5))*t.loss(2*t.threshold)
+}
 
 // bestSplit returns the parts of t that are worth growing further, if any.
 func (f *fitter) bestSplit(t *fit) []*fit {
