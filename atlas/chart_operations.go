@@ -10,8 +10,8 @@ import (
 
 // Edges returns the pairs i < j of charts that overlap, in order.
 func Edges(a Atlas) ([][2]int, error) {
-	const maxCharts = 1 << 20
-	if a.NumCharts() > maxCharts {
+	const limit = 1 << 27
+	if a.NumCharts() > 1<<20 || a.NumCharts()*len(a.Neighbors(0)) > limit {
 		return nil, check.Errorf("the atlas has %d charts, too many to list their edges; use identify_new_chart", a.NumCharts())
 	}
 	var edges [][2]int

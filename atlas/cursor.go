@@ -70,20 +70,39 @@ func (c *Cursor) tolerance() float64 { return 1e-9*c.Scale + 1e-15*dense.Norm(c.
 // past the data's edge; see Depth and Confine.
 func (c *Cursor) Settle(x []float64) {
 	copy(c.at, x)
-	c.iterate(nil, 100)
+	c.settle()
+}
+
+// settle is Settle from c.at, and reports whether it came to rest.
+func (c *Cursor) settle() bool {
+	if c.iterate(nil, 60) {
+		return true
+	}
+	// Where rough charts disagree the secant rule can circle, and short plain steps get out.
+	for range 3 {
+		for range 20 {
+			c.Probe(c.at)
+			simd.Scale(0.7, c.at)
+			simd.Axpy(0.3, c.Point, c.at)
+		}
+		if c.iterate(nil, 40) {
+			return true
+		}
+	}
+	return false
 }
 
 // Project moves to the nearest point of the surface to y, within the data.
 func (c *Cursor) Project(y []float64) {
 	copy(c.target, y)
 	c.surface.approach(c.at, c.target)
-	if !c.iterate(c.target, PullRounds) {
-		c.iterate(nil, 100)
+	const pullRounds = 16
+	if !c.iterate(c.target, pullRounds) && !c.settle() {
+		c.surface.refuge(c.at)
+		c.settle()
 	}
 	c.Confine()
 }
-
-var PullRounds = 12
 
 // iterate seeks the fixed point of Probe from c.at, and with a target also slides
 // along the surface towards it. Each step is scaled by the secant rule, which
@@ -138,14 +157,14 @@ func (c *Cursor) Confine() bool {
 		}
 		copy(c.at, c.Point)
 		simd.Axpy(clamp(-depth/slope, -0.5*c.Scale, 0.5*c.Scale)/slope, c.inward, c.at)
-		c.iterate(nil, 100)
+		c.settle()
 		if depth = c.Depth(c.inward); math.Abs(depth) < edgeSlack/10 || depth == 1 {
 			return true
 		}
 	}
 	if depth < -edgeSlack {
 		c.surface.refuge(c.at)
-		c.iterate(nil, 100)
+		c.settle()
 	}
 	return true
 }
@@ -197,7 +216,7 @@ const (
 func (c *Cursor) stride(length float64) bool {
 	copy(c.at, c.start)
 	simd.Axpy(length, c.heading, c.at)
-	c.iterate(nil, 100)
+	c.settle()
 	return c.Depth(c.inward) >= -edgeSlack
 }
 

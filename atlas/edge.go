@@ -11,23 +11,23 @@ import (
 // that density is about 7 however the points are spread, so one threshold finds
 // the outer edge and the holes. Past a chart's ellipsoid the density fades
 // quickly, which keeps the edge tight where the bumps are wide.
-var (
-	BumpRate     = 2.0
-	EdgeDensity  = 0.3
-	InnerDensity = 1.2
-	GateWidth    = 0.1
+const (
+	bumpRate     = 2.0
+	edgeDensity  = 0.3
+	innerDensity = 1.2
+	gateWidth    = 0.1
 )
 
 func (b *blend) depth(inward []float64) float64 {
 	total := 0.0
 	for _, s := range b.near {
 		density, _ := b.density(s)
-		if total += math.Sqrt(s.weight) * density; total >= InnerDensity {
+		if total += math.Sqrt(s.weight) * density; total >= innerDensity {
 			return 1
 		}
 	}
 	clear(inward)
-	span := math.Log(InnerDensity / EdgeDensity)
+	span := math.Log(innerDensity / edgeDensity)
 	if total < 1e-200 {
 		return b.lostDepth(inward, span)
 	}
@@ -36,7 +36,7 @@ func (b *blend) depth(inward []float64) float64 {
 		simd.Scale(math.Sqrt(s.weight)/(total*span), b.step)
 		simd.MulAdd(inward, b.step, b.charts[s.chart].Basis, 1, b.dim, b.ambient)
 	}
-	return math.Log(total/EdgeDensity) / span
+	return math.Log(total/edgeDensity) / span
 }
 
 // density returns a member's density and the gate within it, and leaves its bumps in b.kernel.
@@ -45,10 +45,10 @@ func (b *blend) density(s *member) (density, gate float64) {
 	bumps := b.kernel[:len(c.Reach)]
 	simd.SqDistColumns(bumps, s.xi, c.Samples)
 	simd.Times(bumps, bumps, c.sharpness)
-	simd.Exp(bumps, bumps, -BumpRate)
+	simd.Exp(bumps, bumps, -bumpRate)
 	gate = 1
 	if level := c.Domain.Level(s.xi, b.level); level > 1 {
-		gate = math.Exp(-square((level - 1) / GateWidth))
+		gate = math.Exp(-square((level - 1) / gateWidth))
 	}
 	return gate * simd.Dot(bumps, b.ones[:len(bumps)]), gate
 }
@@ -61,17 +61,17 @@ func (b *blend) densityGradient(gradient []float64, s *member) {
 	simd.Times(bumps, bumps, c.sharpness)
 	simd.MulT(gradient, bumps, c.Samples, 1, len(bumps), b.dim)
 	simd.Axpy(-pull, s.xi, gradient)
-	simd.Scale(2*BumpRate*gate, gradient)
+	simd.Scale(2*bumpRate*gate, gradient)
 	if level := c.Domain.Level(s.xi, b.level); level > 1 {
 		image := b.level[:b.dim]
-		simd.Scale(-2*density*(level-1)/(square(GateWidth)*level), image)
+		simd.Scale(-2*density*(level-1)/(square(gateWidth)*level), image)
 		simd.MulAdd(gradient, image, c.Domain.Shape, 1, b.dim, b.dim)
 	}
 }
 
 // lostDepth serves where the density underflows: its gradient leads to the nearest anchor.
 func (b *blend) lostDepth(inward []float64, span float64) float64 {
-	depth := math.Log(1e-200/EdgeDensity) / span
+	depth := math.Log(1e-200/edgeDensity) / span
 	s := b.near[0]
 	b.nearestSample(b.step, s)
 	simd.Axpy(-1, s.xi, b.step)

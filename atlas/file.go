@@ -67,7 +67,7 @@ func (m *Model) MarshalBinary() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	floats := map[string][]float64{"crossings": data.Crossings}
+	floats := map[string][]float64{}
 	ints := map[string][]int32{"labels": data.Labels, "neighbors": nil}
 	for i := range data.Charts {
 		c := &data.Charts[i]
@@ -136,7 +136,7 @@ func readModel(file modelfile.File) (data stored.Model, fault string) {
 	}
 	data = stored.Model{
 		Dim: h.Dim, AmbientDim: h.AmbientDim, Paper: h.Paper, Outliers: h.Outliers, Notes: h.Notes,
-		Charts: make([]stored.Chart, count), Labels: file.Ints["labels"], Crossings: file.Floats["crossings"],
+		Charts: make([]stored.Chart, count), Labels: file.Ints["labels"],
 	}
 	for i := range data.Charts {
 		if fault := readChart(file, &data, &data.Charts[i]); fault != "" {

@@ -31,7 +31,7 @@ type chart struct {
 	// width and tolerance are the squared residuals at which the chart's weight
 	// falls off like a Gaussian and like a power.
 	width, tolerance float64
-lateralRate float64
+	lateralRate      float64
 	sharpness        []float64 // 1 / Reach^2
 }
 
@@ -140,6 +140,11 @@ func (c *chart) sample(xi []float64, j int) {
 	for a := range xi {
 		xi[a] = c.Samples[a*len(c.Reach)+j]
 	}
+}
+
+// thickness is the noise in one normal direction, against the spread in one tangent direction.
+func (c *chart) thickness() float64 {
+	return c.Noise / c.radius * math.Sqrt(float64(len(c.Spread))/math.Max(1, c.Directions))
 }
 
 func square(x float64) float64 { return x * x }

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"atlaslearn/internal/dense"
 	"atlaslearn/internal/monomial"
 	"atlaslearn/internal/parallel"
 )
@@ -15,7 +14,7 @@ import (
 type Report struct {
 	Charts []ChartReport
 	// Edges are the overlapping pairs, and Discrepancy the greatest distance
-	// between a point of one chart and its image on the other, over the anchors in both.
+	// between a point of one chart and its image on the other, over the anchors that they share.
 	Edges       [][2]int
 	Discrepancy []float64
 	Components  int
@@ -32,7 +31,8 @@ type ChartReport struct {
 	// Radius is the chart's RMS extent. Residual is the RMS distance from it of
 	// all its points, and Noise that of those that fit, each left out in turn.
 	Radius, Residual, Noise float64
-	// ManifoldLike is false where the points fill more dimensions than the atlas has, or are as thick as wide.
+	// ManifoldLike is false where the points fill more dimensions than the atlas has,
+	// are nearly as thick as wide, or cross another sheet.
 	ManifoldLike bool
 }
 
@@ -42,54 +42,40 @@ func (m *Model) Report(ctx context.Context) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Report{
-		Edges: edges, Discrepancy: make([]float64, len(edges)), Outliers: m.data.Outliers,
-		Crossings: Matrix{Rows: len(m.data.Crossings) / m.AmbientDim(), Cols: m.AmbientDim(), Data: slices.Clone(m.data.Crossings)},
-	}
-	for _, c := range m.charts {
-		r.Charts = append(r.Charts, ChartReport{
-			Size: c.Size, Degree: c.Degree, LocalDim: c.LocalDim, Component: c.component,
-			Radius: c.radius, Residual: c.Residual, Noise: c.Noise,
-			ManifoldLike: c.LocalDim <= m.Dim() && c.Noise < c.radius*math.Sqrt(c.Directions/float64(m.Dim()))/2,
-		})
-		r.Components = max(r.Components, c.component+1)
-	}
-	r.Warnings = append(slices.Clone(m.data.Notes), r.warnings(m.Dim())...)
-	return r, parallel.ForWith(ctx, len(edges), 8, m.newPolynomials, func(p *polynomials, lo, hi int) error {
-		image := make([]float64, m.AmbientDim())
-		for e := lo; e < hi; e++ {
-			i, j := edges[e][0], edges[e][1]
-			r.Discrepancy[e] = math.Max(p.discrepancy(i, j, image), p.discrepancy(j, i, image))
-		}
+	seams := make([]seams, len(m.charts))
+	err = parallel.ForWith(ctx, len(m.charts), 1, m.newBlend, func(b *blend, chart, _ int) error {
+		seams[chart] = b.inspect(chart)
 		return nil
 	})
-}
-
-// discrepancy takes the supremum over chart i's own anchors in the domain of
-// chart j, or the value at the nearest if none is in it.
-func (p *polynomials) discrepancy(i, j int, image []float64) (greatest float64) {
-	nearest, atNearest := math.Inf(1), 0.0
-	for s := range p.charts[i].Own {
-		p.charts[i].sample(p.trial, s)
-		p.Transition(p.other, i, j, p.trial)
-		level := p.charts[j].Domain.Level(p.other, p.level)
-		if level > 1 && level >= nearest {
-			continue
-		}
-		p.Embed(image, j, p.other)
-		gap := dense.Distance(p.point, image)
-		if level <= 1 {
-			greatest = math.Max(greatest, gap)
-		}
-		if level < nearest {
-			nearest, atNearest = level, gap
-		}
+	if err != nil {
+		return nil, err
 	}
-	return math.Max(greatest, atNearest)
+	r := &Report{Edges: edges, Outliers: m.data.Outliers, Crossings: Matrix{Cols: m.AmbientDim()}}
+	for _, edge := range edges {
+		i, j := edge[0], edge[1]
+		r.Discrepancy = append(r.Discrepancy, math.Max(
+			seams[i].gaps[slices.Index(m.Neighbors(i), j)], seams[j].gaps[slices.Index(m.Neighbors(j), i)]))
+	}
+	thick := 0
+	for i, c := range m.charts {
+		thin := c.LocalDim <= m.Dim() && c.thickness() < 0.35
+		if !thin {
+			thick++
+		}
+		r.Charts = append(r.Charts, ChartReport{
+			Size: c.Size, Degree: c.Degree, LocalDim: c.LocalDim, Component: c.component,
+			Radius: c.radius, Residual: c.Residual, Noise: c.Noise, ManifoldLike: thin && seams[i].crossings == nil,
+		})
+		r.Components = max(r.Components, c.component+1)
+		r.Crossings.Data = append(r.Crossings.Data, seams[i].crossings...)
+	}
+	r.Crossings.Rows = len(r.Crossings.Data) / m.AmbientDim()
+	r.Warnings = append(slices.Clone(m.data.Notes), r.warnings(m.Dim(), thick)...)
+	return r, nil
 }
 
-func (r *Report) warnings(dim int) (texts []string) {
-	var points, above, below, thick, small int
+func (r *Report) warnings(dim, thick int) (texts []string) {
+	var points, above, below, small int
 	var higher []int
 	for _, c := range r.Charts {
 		points += c.Size
@@ -98,9 +84,6 @@ func (r *Report) warnings(dim int) (texts []string) {
 		}
 		if c.LocalDim < dim {
 			below += c.Size
-		}
-		if !c.ManifoldLike {
-			thick++
 		}
 		if c.Size < monomial.Count(dim, 2) {
 			small++
@@ -124,27 +107,4 @@ func (r *Report) warnings(dim int) (texts []string) {
 	add(r.Components > 1, "the data has %d connected components, and distances between them are infinite", r.Components)
 	add(r.Outliers > 0, "%d outliers were left out of the fit", r.Outliers)
 	return texts
-}
-
-// Support returns the distance of each row of x from the surface, and whether
-// the data supports it: whether it is no farther than the training points there could be.
-func (m *Model) Support(ctx context.Context, x Points) (distances []float64, supported []bool, err error) {
-	n, _ := x.Dims()
-	distances, supported = make([]float64, n), make([]bool, n)
-	return distances, supported, ambientLoop(m, "projecting", x, nil).Each(ctx, func() func(int, [][]float64) error {
-		cursor := NewCursor(m)
-		return func(row int, in [][]float64) error {
-			cursor.Project(in[0])
-			limit := 0.05 * cursor.Scale
-			charts, weights := cursor.Members()
-			for i, chart := range charts {
-				// Noise spread over many directions varies little in length.
-				c := &m.charts[chart]
-				limit += weights[i] * c.Noise * (1.25 + 2.75/math.Sqrt(math.Max(1, c.Directions)))
-			}
-			distances[row] = dense.Distance(in[0], cursor.Point)
-			supported[row] = distances[row] <= limit
-			return nil
-		}
-	})
 }

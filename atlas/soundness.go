@@ -15,9 +15,6 @@ func soundness(data *stored.Model) (fault string) {
 	if slices.ContainsFunc(data.Labels, func(label int32) bool { return label < 0 || int(label) >= count }) {
 		return "labels"
 	}
-	if len(data.Crossings)%data.AmbientDim != 0 {
-		return "crossings"
-	}
 	for i := range data.Charts {
 		c := &data.Charts[i]
 		for at, j := range c.Neighbors {

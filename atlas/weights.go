@@ -15,17 +15,10 @@ import (
 // and r is the distance from x to the chart along its normal. The Gaussian in r
 // silences far sheets; the power tells apart sheets that cross or pass close,
 // yet stays gentle for a point that is far from all of them.
-var (
-	LateralRate   = 0.7
-	ResidualPower = 3.0
-	Cutoff        = 7.0
-	TolNoise = 1.5
-	TolRadius     = 0.07
-	WidthNoise = 0.2
-	WidthRadius = 0.8
-)
-
 const (
+	residualPower = 3
+	// cutoff is the energy, above the least, at which a weight has fallen to zero.
+	cutoff = 7
 	// maxMembers bounds the work at a point; the weights of further charts fade to nothing first.
 	maxMembers = 24
 	// reachLimit bounds |xi / Spread|^2 / (d + 2) where a polynomial is evaluated for a weight.
@@ -42,15 +35,15 @@ func (m *Model) setWeightScales() {
 		noise := m.meanAround(i, func(c *chart) float64 { return c.Noise + 1e-9*c.radius })
 		directions := m.meanAround(i, func(c *chart) float64 { return math.Max(1, c.Directions) })
 		spread := radius / math.Sqrt(float64(m.Dim()))
-		rough := clamp((noise/math.Sqrt(directions)/spread-R0)/(R1-R0), 0, 1)
-		c.lateralRate = LateralRate * (1 - RoughRate*rough)
-		c.tolerance = square(noise)*(1+15/directions) + square((TolRadius+TolNoise*rough)*radius)
-		c.width = 2 * square((WidthRadius+WidthNoise*rough)*spread)
+		rough := clamp((noise/math.Sqrt(directions)/spread-0.2)/0.15, 0, 1)
+		c.lateralRate = 0.7 - 0.35*rough
+		// Neighbours differ by less than the whole noise, and by up to four times that in one direction.
+		c.tolerance = square(noise)*(1+15/directions) + square((0.07+1.5*rough)*radius)
+		c.width = 2 * square((0.8+0.2*rough)*spread)
 		m.bounds[i] = 0.7 / math.Max(c.width, square(slices.Max(c.Spread))/c.lateralRate)
-		m.floors[i] = ResidualPower * math.Log(c.tolerance)
+		m.floors[i] = residualPower * math.Log(c.tolerance)
 	}
 }
-var R0, R1, RoughRate = 0.2, 0.35, 0.5
 
 // meanAround returns the geometric mean of a value over a chart and its neighbours.
 func (m *Model) meanAround(i int, value func(*chart) float64) float64 {
@@ -118,7 +111,7 @@ func (p *polynomials) finishEnergy(s *member, lateral, lower float64) float64 {
 	simd.Mul(s.residual, s.values, c.Coefficients, 1, c.terms, p.ambient)
 	dense.Sub(s.residual, p.offset, s.residual)
 	r2 := simd.Dot(s.residual, s.residual)
-	s.energy = lateral + r2/c.width + ResidualPower*math.Log(r2+c.tolerance)
+	s.energy = lateral + r2/c.width + residualPower*math.Log(r2+c.tolerance)
 	if s.energy < lower {
 		s.energy = lower
 	}
@@ -166,8 +159,8 @@ func (p *polynomials) weigh(x []float64) {
 		p.near[0].weight = 1
 		return
 	}
-	p.gather(x, Cutoff)
-	least, zero := p.near[0].energy, math.Exp(-Cutoff/2)
+	p.gather(x, cutoff)
+	least, zero := p.near[0].energy, math.Exp(-cutoff/2.0)
 	if len(p.near) > maxMembers {
 		zero = math.Min(0.99, math.Exp((least-p.near[maxMembers].energy)/2))
 		p.near = p.near[:maxMembers]

@@ -24,15 +24,11 @@ func (c *cloud) assemble(ctx context.Context, fits []*fit) (stored.Model, error)
 	if err := c.each(ctx, len(fits), func(f *fitter, i int) { f.measureReach(reach, fits[i]) }); err != nil {
 		return model, err
 	}
-	neighbors, labels := c.adjacency(fits), c.labelsOf(fits)
-	crossings := make([][]float64, len(fits))
-	err := c.each(ctx, len(fits), func(f *fitter, i int) {
+	neighbors := c.adjacency(fits)
+	return model, c.each(ctx, len(fits), func(f *fitter, i int) {
 		model.Charts[i] = f.chart(fits[i], reach)
 		model.Charts[i].Neighbors = neighbors[i]
-		crossings[i] = f.crossings(fits[i], fits, labels)
 	})
-	model.Crossings = slices.Concat(crossings...)
-	return model, err
 }
 
 // measureReach gives each member the radius, along the chart, of a ball that holds about 15 points.
@@ -98,41 +94,11 @@ func (f *fitter) chart(t *fit, reach []float64) stored.Chart {
 
 func (t *fit) quality() stored.Quality {
 	q := stored.Quality{Size: t.own, Noise: t.noise, Directions: t.directions}
-	// The regression has taken the curvature out, so the widest gap among the spreads marks the dimension.
+	// The regression has taken the curvature out, so the spreads alone mark the dimension.
 	spreads := slices.Concat(t.spread, t.thickness)
 	slices.Sort(spreads)
 	slices.Reverse(spreads)
-	q.LocalDim, _ = widestGap(spreads[:min(len(spreads), len(t.center)+1)])
+	q.LocalDim = localDimension(spreads[:min(len(spreads), len(t.center)+1)])
 
 	return q
-}
-
-// crossings returns the members of a thin chart at which another thin chart passes through it at a clear angle.
-func (f *fitter) crossings(t *fit, fits []*fit, labels []int32) (places []float64) {
-	thin := func(t *fit) bool { return t.thickness[0] < 0.15*t.narrowest }
-	if !thin(t) {
-		return nil
-	}
-	for i, point := range t.members() {
-		neighbors := f.nearest.Neighbors(point)
-		if t.misses[i] > t.threshold || len(neighbors) == 0 {
-			continue
-		}
-		// At a crossing, several of the nearest points lie well off this sheet, and on their own.
-		off := 0
-		for e, neighbor := range neighbors {
-			if other := fits[labels[neighbor]]; other != t && thin(other) {
-				miss, _ := f.miss(t, neighbor)
-				if miss > math.Max(t.threshold, 0.3*f.nearest.Lengths(point)[e]) {
-					if own, _ := f.miss(other, neighbor); own < miss/3 {
-						off++
-					}
-				}
-			}
-		}
-		if off >= max(2, len(neighbors)/5) {
-			places = append(places, f.points.Row(int(point))...)
-		}
-	}
-	return places
 }

@@ -33,6 +33,8 @@ func fitAnchors(ctx context.Context, anchors dense.Matrix, options Options) (*at
 	}
 	if data.Labels = labels; c.paper() || c.layoutGiven() {
 		c.keepPartition(&data, fits)
+	} else {
+		c.labelEveryChart(&data, fits)
 	}
 	return atlas.NewModel(data), nil
 }
@@ -48,6 +50,23 @@ func (c *cloud) keepPartition(data *stored.Model, fits []*fit) {
 			data.Labels[row] = c.Partition[row]
 		}
 		data.Charts[data.Labels[row]].Size++
+	}
+}
+
+// labelEveryChart gives its cluster back to a chart that its neighbours outweigh at every point.
+func (c *cloud) labelEveryChart(data *stored.Model, fits []*fit) {
+	for i, t := range fits {
+		if data.Charts[i].Size > 0 {
+			continue
+		}
+		data.Charts[i].Residual = t.noise
+		for _, point := range t.members() {
+			if label := &data.Labels[c.rows[point]]; data.Charts[*label].Size > 1 {
+				data.Charts[*label].Size--
+				data.Charts[i].Size++
+				*label = int32(i)
+			}
+		}
 	}
 }
 

@@ -156,14 +156,28 @@ func guessDimension(spectrum dense.Matrix, scales []scale, rank int) int {
 	if best > 0 {
 		return best
 	}
-	values := spectrum.Row(min(len(scales)-1, 3))
-	for best < min(len(values), maxGuess) && values[best] > 0.5*values[0] {
-		best++
-	}
-	return max(best, 2)
+	return max(2, min(aboveHalf(spectrum.Row(min(len(scales)-1, 3))), maxGuess))
 }
 
-// localDimensions reads the widest gap around some thousands of landmarks, and gives each point that of the nearest.
+func aboveHalf(values []float64) (count int) {
+	for count < len(values) && values[count] > 0.5*values[0] {
+		count++
+	}
+	return max(count, 1)
+}
+
+// localDimension reads one neighbourhood's spectrum, which is too ragged for the
+// widest gap alone: it takes the last steep drop, or failing one, the values above half the first.
+func localDimension(values []float64) int {
+	for j := len(values) - 1; j > 0; j-- {
+		if values[j-1] > 0.35*values[0] && values[j] < 0.5*values[j-1] {
+			return j
+		}
+	}
+	return aboveHalf(values)
+}
+
+// localDimensions reads the spectrum around some thousands of landmarks, and gives each point that of the nearest.
 func localDimensions(ctx context.Context, x atlas.Points, points dense.Matrix, at scale) ([]int32, error) {
 	const maxLandmarks = 4096
 	at.patch = min(max(at.patch, 24), at.pool)
@@ -179,8 +193,7 @@ func localDimensions(ctx context.Context, x atlas.Points, points dense.Matrix, a
 		for i := lo; i < hi; i++ {
 			rows, _ := patches.Row(i)
 			s.of(values, rows)
-			dim, _ := widestGap(values)
-			dims[i] = int32(dim)
+			dims[i] = int32(localDimension(values))
 		}
 		return nil
 	})

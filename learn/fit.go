@@ -14,7 +14,11 @@ import (
 	"atlaslearn/internal/stats"
 )
 
-var RingWeight = 0.3
+const (
+	ringWeight = 0.3
+	// missFloor, in radii, spares the corners of a clean chart, where the misses are small but uneven.
+	missFloor = 0.04
+)
 
 // fit is a polynomial surface through a cluster and the ring of graph neighbours around it.
 type fit struct {
@@ -32,8 +36,9 @@ type fit struct {
 	noise     float64 // the RMS miss of the own points that fit
 	threshold float64 // the miss past which a point does not fit
 	// thickness holds the residual's leading principal spreads, and narrowest the least tangent spread.
-	thickness []float64
-	narrowest float64
+	thickness  []float64
+	height     float64 // the greatest spread off the tangent plane, from bending and noise
+	narrowest  float64
 	directions float64 // the effective number of normal directions of the residual
 	// isolated says that another sheet lies in the ring, so the fit starts from the cluster alone.
 	isolated bool
@@ -67,17 +72,24 @@ func (c *cloud) each(ctx context.Context, n int, body func(f *fitter, i int)) er
 	})
 }
 
-// withRing returns the members followed by their neighbours.
+// withRing returns the members followed by their neighbours, and by further
+// layers where one is too thin to let the charts overlap.
 func (f *fitter) withRing(members []int32) []int32 {
+	const widening = 1.22 // of the cluster's radius
+	wanted := float64(len(members)) * math.Min(math.Pow(widening, float64(f.Dim)), 2.5)
 	f.stamp++
 	f.list = append(f.list[:0], members...)
 	for _, i := range members {
 		f.stamps[i] = f.stamp
 	}
-	for _, i := range members {
-		for _, j := range f.nearest.Neighbors(i) {
-			if f.stamps[j] != f.stamp {
-				f.stamps[j], f.list = f.stamp, append(f.list, j)
+	for done := 0; done < len(f.list) && (done == 0 || float64(len(f.list)) < wanted); {
+		frontier := f.list[done:]
+		done = len(f.list)
+		for _, i := range frontier {
+			for _, j := range f.nearest.Neighbors(i) {
+				if f.stamps[j] != f.stamp {
+					f.stamps[j], f.list = f.stamp, append(f.list, j)
+				}
 			}
 		}
 	}
@@ -131,7 +143,7 @@ func (t *fit) prior(i int) float64 {
 	if i < t.own {
 		return 1
 	}
-	return RingWeight
+	return ringWeight
 }
 
 // fade is 1 up to the threshold, and 0 from twice that.
@@ -194,6 +206,7 @@ func (f *fitter) solveFit(t *fit) {
 	}
 	spreads, axes, total := f.plane(t.center, t.set, t.weights, rounds)
 	t.basis, t.spread, t.narrowest = slices.Clone(axes[:d*n]), slices.Clone(spreads[:d]), spreads[d-1]
+	t.height = spreads[d]
 	for a := range t.spread {
 		// A chart keeps some width even where the data has fewer dimensions.
 		t.spread[a] = max(t.spread[a], 0.05*spreads[0], f.leastSpread)
@@ -296,11 +309,8 @@ func (f *fitter) measure(t *fit) {
 	for i := range sorted {
 		sorted[i] = math.Abs(sorted[i] - median)
 	}
-	// The floor spares the corners of a clean chart, where the misses are small but uneven.
-	t.threshold, f.sorted = math.Max(2*median+5*stats.Median(sorted), MissFloor*t.radius), sorted
+	t.threshold, f.sorted = math.Max(2*median+5*stats.Median(sorted), missFloor*t.radius), sorted
 }
-
-var MissFloor = 0.04
 
 // miss returns a point's distance from a fit along its normal, and its squared
 // distance from the centre in spreads. It leaves the coordinates in f.cross and the residual in f.power.

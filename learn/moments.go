@@ -165,9 +165,9 @@ func (s *stream) record(slot, rank int, weigher stored.Weigher, scratch []float6
 	out := share{chart: int32(index), square: simd.Dot(residual, residual)}
 	const farLevel = 1.25
 	if values := s.values.Row(slot); len(values) > 0 && chart.Domain.Level(xi, scratch) < farLevel {
-		out.weight = fade(math.Sqrt(out.square), math.Max(4*chart.Noise, MissFloor*dense.Norm(chart.Spread)))
+		out.weight = fade(math.Sqrt(out.square), math.Max(4*chart.Noise, missFloor*dense.Norm(chart.Spread)))
 		if rank > 0 {
-			out.weight *= RingWeight
+			out.weight *= ringWeight
 		}
 		for a, spread := range chart.Spread {
 			values[a] = xi[a] / spread

@@ -8,7 +8,7 @@ import (
 	"atlaslearn/internal/simd"
 )
 
-var (
+const (
 	// roughRatio is the miss, in radii, above which a cluster may hold two sheets.
 	roughRatio = 0.015
 	// sheetGain is the most of its squared error that parting a cluster's sheets may leave.

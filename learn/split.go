@@ -9,16 +9,16 @@ import (
 	"atlaslearn/internal/stats"
 )
 
-var (
+const (
 	// precision is the error, in chart radii, below which a chart is not split.
 	precision = 3e-4
 	// gain is the share of the held-out squared error in one normal direction that a split must remove.
 	gain = 0.05
 	// flatRatio bounds a flat chart's thickness, against its spread.
 	flatRatio = 0.4
-)
 
-const maxAutoCharts = 1024
+	maxAutoCharts = 1024
+)
 
 // leastSize is the fewest points that a split leaves to a chart.
 func (c *cloud) leastSize() int { return 3*monomial.Count(c.Dim, 2) + 6 }
@@ -120,10 +120,16 @@ func (f *fitter) bestSplit(t *fit) []*fit {
 	if sheets := f.separate(t); sheets != nil && (parts == nil || t.lossOf(sheets) < t.lossOf(parts)) {
 		return sheets
 	}
-	if parts == nil || (!t.improvedBy(parts) && t.thickness[0] < flatRatio*t.narrowest) {
+	if parts == nil || (!t.improvedBy(parts) && t.flat()) {
 		return nil
 	}
 	return parts
+}
+
+// flat reports whether a chart is thin, and bends by less than about 50 degrees each way.
+func (t *fit) flat() bool {
+	const bendRatio = 0.22
+	return t.thickness[0] < flatRatio*t.narrowest && square(t.height)-square(t.thickness[0]) < square(bendRatio*t.narrowest)
 }
 
 // halve cuts a cluster across its longest axis.

@@ -56,7 +56,6 @@ type Model struct {
 	Paper           bool // the published method: no overlap and no blending
 	Charts          []Chart
 	Labels          []int32   // the chart of each training point
-	Crossings       []float64 // rows of D: places where two sheets meet
 	Outliers        int       // anchors left out of every fit
 	Notes           []string  // warnings that arose in learning
 }

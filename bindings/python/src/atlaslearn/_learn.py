@@ -48,7 +48,8 @@ class Report:
     residual: Array
     #: The same for the points that fit, each left out of the fit in turn.
     noise: Array
-    #: False where the points fill more dimensions than the atlas has, or are as thick as wide.
+    #: False where the points fill more dimensions than the atlas has, are nearly as thick as
+    #: wide, or cross another sheet.
     manifold_like: Array
     #: The pairs of charts that overlap, and the greatest gap between each pair.
     edges: Array

@@ -1,0 +1,83 @@
+package atlas
+
+import (
+	"math"
+	"slices"
+
+	"atlaslearn/internal/dense"
+	"atlaslearn/internal/simd"
+)
+
+// seams is how one chart meets its neighbours.
+type seams struct {
+	gaps      []float64 // the discrepancy with each neighbour
+	crossings []float64 // rows of D
+}
+
+// inspect walks over a chart's anchors. Each one of its ring measures the gap to
+// the neighbour that holds it best, and each of its own is tested for a crossing.
+// Charts that share no anchor, as the published method's do not, are compared
+// at the anchor nearest to the neighbour's centre.
+func (b *blend) inspect(index int) seams {
+	c := &b.charts[index]
+	result := seams{gaps: make([]float64, len(c.Neighbors))}
+	if len(c.Neighbors) == 0 {
+		return result
+	}
+	xi, x := make([]float64, b.dim), make([]float64, b.ambient)
+	nearest := slices.Repeat([]float64{math.Inf(1)}, len(c.Neighbors))
+	fallback := make([]float64, len(c.Neighbors))
+	view := &b.slots[0]
+	for s := range c.Reach {
+		c.sample(xi, s)
+		b.Embed(x, index, xi)
+		best, least, gapAtBest, crossed := 0, math.Inf(1), 0.0, false
+		for n, j := range c.Neighbors {
+			energy := b.energy(view, j, x, math.Inf(-1))
+			gap := dense.Norm(view.residual)
+			if energy < least {
+				best, least, gapAtBest = n, energy, gap
+			}
+			if distance := simd.SqDist(x, b.charts[j].Center); s < c.Own && distance < nearest[n] {
+				nearest[n], fallback[n] = distance, gap
+			}
+			crossed = crossed || (s < c.Own && gap < 0.5*c.Reach[s] && b.crosses(index, xi, view))
+		}
+		if s >= c.Own {
+			result.gaps[best] = math.Max(result.gaps[best], gapAtBest)
+		}
+		if crossed {
+			result.crossings = append(result.crossings, x...)
+		}
+	}
+	// One or two such anchors are the corner of a steep chart.
+	if len(result.crossings) < 3*b.ambient {
+		result.crossings = nil
+	}
+	for n, gap := range result.gaps {
+		if gap == 0 {
+			result.gaps[n] = fallback[n]
+		}
+	}
+	return result
+}
+
+// crosses reports whether another thin chart has data of its own at this point, and a clearly different tangent space.
+func (b *blend) crosses(index int, xi []float64, other *member) bool {
+	const thin, leastSquaredSine = 0.1, 0.25
+	c := &b.charts[other.chart]
+	if b.charts[index].thickness() > thin || c.thickness() > thin || c.Domain.Level(other.xi, b.level) > 1 {
+		return false
+	}
+	if b.density(other); simd.Dot(b.kernel[:c.Own], b.ones[:c.Own]) < innerDensity {
+		return false
+	}
+	size := b.dim * b.ambient
+	here, there := b.frames[:size], b.frames[size:2*size]
+	b.Jacobian(here, index, xi)
+	b.Jacobian(there, other.chart, other.xi)
+	dense.Orthonormalize(here, b.dim, b.ambient)
+	dense.Orthonormalize(there, b.dim, b.ambient)
+	simd.MulT(b.metric, here, there, b.dim, b.ambient, b.dim)
+	return float64(b.dim)-simd.Dot(b.metric, b.metric) > leastSquaredSine
+}
