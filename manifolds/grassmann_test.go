@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/combin"
 
+	"atlaslearn/internal/atlastest"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
 )
@@ -86,6 +87,12 @@ func (c grassmannCase) orthonormal(what string, x []float64) {
 		gram[j*c.g.k+j]--
 	}
 	c.within(what+"'s orthonormality", dense.Norm(gram), 1e-13)
+}
+
+func TestGrassmannConforms(t *testing.T) {
+	for _, shape := range [][2]int{{3, 1}, {5, 2}, {7, 4}} {
+		atlastest.Run(t, newGrassmannCase(t, shape[0], shape[1]).g, atlastest.Options{Discrepancy: 1e-12, Geodesic: 1e-9, Step: 1})
+	}
 }
 
 func TestGrassmannDistanceIsThePrincipalAngles(t *testing.T) {
