@@ -34,7 +34,8 @@ type straightener struct {
 
 func newStraightener(a atlas.Atlas, net *deltanet.Net) *straightener {
 	s := &straightener{router: newRouter(a, net), carrier: newCarrier(a.Dim(), a.AmbientDim())}
-	s.puller = taut.NewPuller(s.cursor)
+	// On a rough surface the frames miss the tangents, and the energy's last digits are out of reach.
+	s.puller = taut.NewPuller(s.cursor, math.Pow(min(net.Roughness, 0.2), 3))
 	return s
 }
 
@@ -86,7 +87,7 @@ func (s *straightener) straighten(ctx context.Context, routes []deltanet.Route, 
 	if err := s.refine(ctx, lengthTolerance); err != nil {
 		return 0, err
 	}
-	if _, shortfall := s.path.Length(); shortfall > maxShortfall {
+	if _, shortfall := s.path.Length(); shortfall > maxShortfall && !s.finder.Rough() {
 		return root, s.refine(ctx, lengthTolerance)
 	}
 	return root, nil
@@ -96,7 +97,9 @@ func (s *straightener) refine(ctx context.Context, tolerance float64) error {
 	if s.path.Sides() == 1 {
 		return nil
 	}
-	s.puller.Refine(&s.path)
+	if s.puller.Refine(&s.path); s.finder.Rough() {
+		return nil
+	}
 	return s.puller.Tighten(ctx, &s.path, tolerance)
 }
 

@@ -29,6 +29,8 @@ const (
 type Net struct {
 	Points dense.Matrix // the nodes, chart by chart
 	Charts []int        // the chart of each node
+	// Roughness is the usual gap between a chart and the surface, in the chart's scales.
+	Roughness float64
 
 	atlas    atlas.Atlas
 	patches  []patch
@@ -66,6 +68,7 @@ func New(ctx context.Context, a atlas.Atlas) (*Net, error) {
 	if learned && a.Dim() == 1 {
 		want = max(minChartNodes, want/4)
 	}
+	moves := make([]float64, a.NumCharts())
 	advance := parallel.Stage(ctx, "building the net", a.NumCharts())
 	err := parallel.ForWith(ctx, a.NumCharts(), 1, func() *atlas.Cursor { return atlas.NewCursor(a) },
 		func(c *atlas.Cursor, chart, _ int) error {
@@ -75,23 +78,42 @@ func New(ctx context.Context, a atlas.Atlas) (*Net, error) {
 			}
 			n.patches[chart].scale = bounded.Scale(chart)
 			nodes := spread(dense.Matrix{Rows: len(points) / ambient, Cols: ambient, Data: points}, want)
-			for i := 0; i < nodes.Rows && ctx.Err() == nil; i++ {
-				c.Settle(nodes.Row(i))
-				c.Confine()
-				copy(nodes.Row(i), c.Point)
-			}
-			candidates[chart] = nodes.Data
+			candidates[chart], moves[chart] = settle(ctx, c, nodes, bounded.Scale(chart))
 			advance(1)
 			return ctx.Err()
 		})
 	if err != nil {
 		return nil, err
 	}
+	slices.Sort(moves)
+	if n.Roughness = moves[len(moves)/2]; n.Rough() {
+		// Each node is the farthest from those before it, so the first make a coarser net.
+		for chart, nodes := range candidates {
+			candidates[chart] = nodes[:min(len(nodes), max(minChartNodes, want/3)*ambient)]
+		}
+	}
 	n.setNodes(candidates)
 	if err := n.join(ctx); err != nil {
 		return nil, err
 	}
 	return n, nil
+}
+
+// Rough reports whether the charts disagree so much that fine detail of the surface means nothing.
+func (n *Net) Rough() bool { return n.Roughness > 0.06 }
+
+// settle moves a chart's nodes onto the surface, and drops those that leave the
+// chart in doing so, unless all do. It also returns their mean move, in scales.
+func settle(ctx context.Context, c *atlas.Cursor, nodes dense.Matrix, scale float64) (kept []float64, meanMove float64) {
+	for i := 0; i < nodes.Rows && ctx.Err() == nil; i++ {
+		c.Settle(nodes.Row(i))
+		c.Confine()
+		move := dense.Distance(c.Point, nodes.Row(i)) / scale
+		if meanMove += move / float64(nodes.Rows); move < 1 || (len(kept) == 0 && i == nodes.Rows-1) {
+			kept = append(kept, c.Point...)
+		}
+	}
+	return kept, meanMove
 }
 
 // appendGrid adds to points the part of a low-discrepancy lattice that the chart

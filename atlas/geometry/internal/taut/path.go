@@ -86,6 +86,7 @@ func Resample(dst, polygon dense.Matrix) {
 type Puller struct {
 	cursor        *atlas.Cursor
 	dim, ambient  int
+	floor         float64
 	trial         Path
 	inward, local []float64
 	step          dense.Matrix
@@ -93,11 +94,12 @@ type Puller struct {
 	history       history
 }
 
-// NewPuller returns a puller that moves the given cursor as it pleases.
-func NewPuller(cursor *atlas.Cursor) *Puller {
+// NewPuller returns a puller that moves the given cursor as it pleases, and
+// takes no tolerance below floor.
+func NewPuller(cursor *atlas.Cursor, floor float64) *Puller {
 	ambient := len(cursor.Point)
 	d := len(cursor.Frame) / ambient
-	return &Puller{cursor: cursor, dim: d, ambient: ambient, inward: make([]float64, ambient), local: make([]float64, d)}
+	return &Puller{cursor: cursor, dim: d, ambient: ambient, floor: floor, inward: make([]float64, ambient), local: make([]float64, d)}
 }
 
 // shape gives p its number of sides and the frames at its ends.

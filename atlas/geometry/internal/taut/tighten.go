@@ -10,9 +10,8 @@ import (
 )
 
 const (
-	maxRounds  = 30
-	maxHalving = 3
-	memory     = 6
+	maxRounds = 30
+	memory    = 6
 )
 
 // Tighten lowers the energy of p until a step promises less than the given share
@@ -27,7 +26,7 @@ func (u *Puller) Tighten(ctx context.Context, p *Path, tolerance float64) error 
 	}
 	u.shapeTrial(p, p.Sides())
 	resize(&u.step, p.Points.Rows, u.ambient)
-	u.history.count = 0
+	u.history.count, tolerance = 0, max(tolerance, u.floor)
 	for range maxRounds {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -40,7 +39,7 @@ func (u *Puller) Tighten(ctx context.Context, p *Path, tolerance float64) error 
 			break
 		}
 		if !u.search(p) {
-			if u.history.count == 0 {
+			if u.history.count == 0 || u.hasty() {
 				break
 			}
 			u.history.count = 0
@@ -49,12 +48,15 @@ func (u *Puller) Tighten(ctx context.Context, p *Path, tolerance float64) error 
 		u.history.record(p, &u.trial)
 		gain := p.energy - u.trial.energy
 		*p, u.trial = u.trial, *p
-		if p.Coastal && gain < tolerance*p.energy/4 {
+		if (p.Coastal || u.hasty()) && gain < tolerance*p.energy/4 {
 			break
 		}
 	}
 	return nil
 }
+
+// hasty reports whether the surface is so rough that a failed step is not worth mending.
+func (u *Puller) hasty() bool { return u.floor > 1e-3 }
 
 // search looks along the step for a better path, and leaves it in u.trial.
 func (u *Puller) search(p *Path) bool {
@@ -64,7 +66,11 @@ func (u *Puller) search(p *Path) bool {
 		longest = max(longest, simd.Dot(u.step.Row(i), u.step.Row(i)))
 	}
 	share, slope := min(1, math.Sqrt(side/longest)), simd.Dot(u.step.Data, p.gradient.Data)
-	for range maxHalving + 1 {
+	tries := 4
+	if u.hasty() {
+		tries = 2
+	}
+	for range tries {
 		copy(u.trial.Points.Data, p.Points.Data)
 		simd.Axpy(share, u.step.Data, u.trial.Points.Data)
 		u.land(&u.trial)
