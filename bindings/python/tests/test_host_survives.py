@@ -215,6 +215,27 @@ def test_a_million_rows_are_not_copied(dtype, order):
     assert float(growth) < 30  # a copy would take 110 or 220
 
 
+@pytest.mark.parametrize(
+    ("room", "outcome"), [(600, "ulimit"), (920, "64"), (1230, "ulimit"), (1420, "64")]
+)
+def test_a_limit_on_address_space_works_or_gives_advice(room, outcome):
+    output = run_python(
+        f"""
+        import resource
+
+        X = shapes.klein(5_000)
+        limit = int(resident("VmSize") + {room}) << 20
+        resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+        try:
+            print(al.learn(X, 2, 64, n_threads=2).n_charts)
+        except al.EngineError as error:
+            print(error)
+    """,
+        GOMAXPROCS="2",
+    )
+    assert output.lstrip("`").startswith(outcome)
+
+
 def test_importing_loads_nothing_heavy():
     output = run_python("""
         import sys

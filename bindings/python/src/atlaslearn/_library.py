@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import resource
 import threading
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -69,6 +70,21 @@ def _declarations(headers: Path) -> str:
     return re.sub(r"^#.*$", "", text, flags=re.MULTILINE)
 
 
+def _check_address_space() -> None:
+    """Refuse to start Go where `ulimit -v` would make it end the process."""
+    limit, statm = resource.getrlimit(resource.RLIMIT_AS)[0], Path("/proc/self/statm")
+    if limit == resource.RLIM_INFINITY or not statm.exists():
+        return
+    used = int(statm.read_text().split()[0]) * resource.getpagesize()
+    room = (limit - used) >> 20
+    # Go reserves about 770 MB that it hardly touches, and 512 MB more if that fits at all.
+    if room < 830 or 1150 < room < 830 + 512:
+        raise EngineError(
+            f"`ulimit -v` allows {limit >> 20} MB of address space, which leaves the engine no "
+            f"room; allow at least {(used >> 20) + 2048} MB, or limit memory with `ulimit -d`"
+        )
+
+
 def _load() -> Library:
     global _loaded
     import cffi
@@ -79,6 +95,7 @@ def _load() -> Library:
         shared, headers = _locate()
         ffi = cffi.FFI()
         ffi.cdef(_declarations(headers) + _ARROW_STREAM)
+        _check_address_space()
         try:
             # Go cannot be unloaded.
             c: Any = ffi.dlopen(str(shared), os.RTLD_NOW | os.RTLD_NODELETE)
