@@ -71,10 +71,11 @@ lint-python: env-lint
 	$(VENV)/bin/ruff format --check .
 	cd bindings/python && $(VENV)/bin/mypy --cache-dir $(OUT)/mypy src
 
-# One failed case does not hide the rest.
+# A case that imports dynamo runs in its environment. One failed case does not hide the rest.
 bench: library env-test env-dynamo
 	@failed=; for case in $(filter-out bench/harness.py bench/_%,$(wildcard bench/*.py)); do \
-		DYNAMO_PYTHON=$(DYNAMO_VENV)/bin/python $(VENV)/bin/python $$case $(ARGS) || failed="$$failed $$case"; \
+		if grep -q '^ *import dynamo' $$case; then venv=$(DYNAMO_VENV); else venv=$(VENV); fi; \
+		$$venv/bin/python $$case $(ARGS) || failed="$$failed $$case"; \
 	done; test -z "$$failed" || { echo "failed:$$failed"; exit 1; }
 
 paper: library env-test

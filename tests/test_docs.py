@@ -15,8 +15,14 @@ PAGES = [
 ]
 
 
+DATA = os.environ.get("ATLASLEARN_DATA", "")
+ARGUMENTS = {
+    "hematopoiesis.py": [Path(DATA, "pancreas_pca.h5ad").resolve(), "--start", "Ngn3 high EP"]
+}
+
+
 def run(folder, script, *arguments):
-    if "ATLASLEARN_DATA" in script.read_text() and not os.environ.get("ATLASLEARN_DATA"):
+    if not DATA and (arguments or "ATLASLEARN_DATA" in script.read_text()):
         pytest.skip("needs real data: set ATLASLEARN_DATA to its folder")
     done = subprocess.run(
         [sys.executable, script, *arguments],
@@ -42,4 +48,4 @@ def test_page(page, tmp_path):
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
 def test_example(example, tmp_path):
-    run(tmp_path, example)
+    run(tmp_path, example, *ARGUMENTS.get(example.name, []))

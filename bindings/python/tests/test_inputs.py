@@ -2,6 +2,7 @@
 
 import gc
 
+import anndata
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -54,6 +55,8 @@ FORMS = {
     "lists": np.ndarray.tolist,
     "pandas": lambda x: pd.DataFrame(x, index=[f"cell{i}" for i in range(len(x))]),
     "pandas mixed": lambda x: pd.DataFrame(x).astype({0: "Int64", 1: "float32"}),
+    "pandas, any names": lambda x: pd.DataFrame(x, columns=["format", "toarray", "mask"]),
+    "AnnData view": lambda x: anndata.AnnData(np.r_[x, -x])[: len(x)].X,
     "polars": pl.DataFrame,
     "polars array": pl.Series,
     "arrow rows": fixed_lists,
@@ -146,6 +149,8 @@ def with_hole(value):
         ({"a": 1}, TypeError, "X is a dict"),
         (scipy.sparse.csr_matrix(X), TypeError, "run PCA first"),
         (scipy.sparse.csr_array(X), TypeError, "run PCA first"),
+        (anndata.AnnData(scipy.sparse.csr_matrix(X))[:5].X, TypeError, "run PCA first"),
+        (anndata.AnnData(X), TypeError, "use atlaslearn.tl"),
     ],
 )
 def test_bad_matrix_is_named(atlas, value, error, words):

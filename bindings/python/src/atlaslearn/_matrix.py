@@ -90,6 +90,13 @@ def _is_instance(value: object, module: str, *names: str) -> bool:
     return loaded is not None and isinstance(value, tuple(getattr(loaded, n) for n in names))
 
 
+def _is_sparse(value: object) -> bool:
+    # A dense view of an AnnData has toarray too, and a backed sparse matrix has only a format.
+    if isinstance(value, np.ndarray) or _is_instance(value, "pandas", "DataFrame", "Series"):
+        return False
+    return hasattr(value, "toarray") or getattr(value, "format", None) in ("csr", "csc")
+
+
 def _as_array(name: str, value: Any) -> Array:
     if value is None:
         raise InputTypeError(f"{name} is None; pass an array of real numbers")
@@ -97,7 +104,7 @@ def _as_array(name: str, value: Any) -> Array:
         raise InputTypeError(
             f"{name} is an AnnData; use atlaslearn.tl, or pass adata.obsm['X_pca']"
         )
-    if hasattr(value, "toarray") or getattr(value, "format", None) in ("csr", "csc"):
+    if _is_sparse(value):
         raise InputTypeError(
             f"{name} is sparse; run PCA first (scanpy.pp.pca, or scikit-learn's TruncatedSVD) "
             f"and pass its scores, or pass {name}.toarray() if it is small"
