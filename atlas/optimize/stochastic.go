@@ -7,9 +7,9 @@ import (
 	"atlaslearn/internal/dense"
 )
 
-// stochastic steps at the rate "distance over gradients" (Ivgi, Hinder and
-// Carmon 2023): the farthest distance from the start, over the root of the sum
-// of squared gradients. The rate needs no tuning and has no units of its own.
+// stochastic steps at the rate "distance over gradients": the farthest distance
+// from the start, over the root of the sum of squared gradients. It needs no
+// tuning, and follows the units of the cost and of the points.
 type stochastic struct {
 	*run
 	next, mean *place

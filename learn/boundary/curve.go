@@ -80,6 +80,10 @@ func trace(ctx context.Context, w walker, start []float64, others []Curve) (Curv
 			if x == nil {
 				break
 			}
+			// On a crumpled surface a step may fall back to where it was, or land on another fold.
+			if moved := dense.Distance(x, line.points[len(line.points)-1]); moved < reach/10 || moved > 3*reach {
+				break
+			}
 			line.add(x)
 			met := line.revisited(reach)
 			if met >= 0 && line.arc[met] <= reach {

@@ -74,7 +74,7 @@ class PrincipalBoundary(Object):
     def signed_distance(
         self, X: MatrixLike, *, n_threads: int | None = None, progress: bool | None = None
     ) -> Array:
-        """Return each projection's geodesic distance to the boundary: negative for a, positive for b.
+        """Return each projection's geodesic distance to the boundary, positive for class b.
 
         It is infinite on a component of the atlas that the boundary does not cross.
         """
