@@ -15,7 +15,7 @@ import (
 
 const (
 	// meanStarts points are tried as the start, judged on meanSample of the points.
-	meanStarts = 12
+	meanStarts = 32
 	meanSample = 128
 	meanChunks = 256
 )
@@ -167,37 +167,35 @@ func (m *meanFinder) pull(ctx context.Context, x []float64, masses []mass) (mean
 }
 
 // start returns the best, for the few, of some of the points and the projection of their ambient mean.
-func (m *meanFinder) start(ctx context.Context, all, few []mass) (best []float64, err error) {
+func (m *meanFinder) start(ctx context.Context, all, few []mass) ([]float64, error) {
 	zero, centroid := make([]float64, m.points.Cols), make([]float64, m.points.Cols)
 	for _, mass := range all {
 		simd.Axpy(mass.weight, m.points.Row(mass.row), centroid)
 	}
-	var starts [][]float64
-	for _, mass := range thin(few, meanStarts) {
-		starts = append(starts, m.points.Row(mass.row))
-	}
+	starts, method := m.rows(thin(few, meanStarts)), Accurate
 	// With closed forms a point may have many representatives, whose average means nothing.
 	if m.closed == nil {
-		starts = append(starts, centroid)
+		starts.Rows, starts.Data, method = starts.Rows+1, append(starts.Data, centroid...), Graph
 	}
-	least, judges := math.Inf(1), dense.New(len(few), m.points.Cols)
-	for i, mass := range few {
-		copy(judges.Row(i), m.points.Row(mass.row))
+	distances, err := m.PairwiseDistances(ctx, starts, m.rows(few), Options{Method: method})
+	if err != nil {
+		return nil, err
 	}
-	for _, start := range starts {
-		distances, err := m.Distance(ctx, atlas.Matrix{Rows: 1, Cols: len(start), Data: start}, judges, Options{})
-		if err != nil {
-			return nil, err
-		}
-		variance := 0.0
-		for i, mass := range few {
-			variance += mass.weight * distances[i] * distances[i]
-		}
-		if best == nil || variance < least {
-			best, least = start, variance
+	variances := make([]float64, starts.Rows)
+	for start := range variances {
+		for i, distance := range distances.Row(start) {
+			variances[start] += few[i].weight * distance * distance
 		}
 	}
-	return m.exp(ctx, best, zero)
+	return m.exp(ctx, starts.Row(slices.Index(variances, slices.Min(variances))), zero)
+}
+
+func (m *meanFinder) rows(masses []mass) atlas.Matrix {
+	rows := atlas.NewMatrix(len(masses), m.points.Cols)
+	for i, mass := range masses {
+		copy(rows.Row(i), m.points.Row(mass.row))
+	}
+	return rows
 }
 
 // descend follows the mean logarithm, scaled by the secant rule for the curvature.

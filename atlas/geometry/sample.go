@@ -18,6 +18,8 @@ const (
 	pilotDraws = 256
 	headroom   = 1.25
 	maxDraws   = 200_000
+	// A fitted chart that stretches its coordinates by more than maxStretch has run away from its data.
+	maxStretch = 3
 )
 
 // Sample returns n points drawn independently, and uniformly by volume. A row
@@ -145,6 +147,7 @@ func newProposal(ctx context.Context, a atlas.Atlas) (*proposal, error) {
 // sampler draws points, for one goroutine.
 type sampler struct {
 	cursor                          *atlas.Cursor
+	fitted                          bool
 	xi, other                       []float64
 	point, inward, jacobian, metric []float64
 }
@@ -152,7 +155,8 @@ type sampler struct {
 func newSampler(a atlas.Atlas) *sampler {
 	d, ambient := a.Dim(), a.AmbientDim()
 	floats := func(n int) []float64 { return make([]float64, n) }
-	return &sampler{atlas.NewCursor(a), floats(d), floats(d), floats(ambient), floats(ambient), floats(d * ambient), floats(d * d)}
+	_, fitted := a.(atlas.Fitted)
+	return &sampler{atlas.NewCursor(a), fitted, floats(d), floats(d), floats(ambient), floats(ambient), floats(d * ambient), floats(d * d)}
 }
 
 // region finds how far the chart's domain, which is convex, reaches from its box's centre.
@@ -201,7 +205,9 @@ func (s *sampler) density(chart int, floor float64) float64 {
 	}
 	volume := 1.0
 	for a := range d {
-		volume *= s.metric[a*d+a]
+		if volume *= s.metric[a*d+a]; s.fitted && s.metric[a*d+a] > maxStretch {
+			return 0
+		}
 	}
 	if volume < floor {
 		return 0
