@@ -170,3 +170,13 @@ func BenchmarkGraph(b *testing.B) {
 		})
 	}
 }
+
+func BenchmarkSearchAmongAMillion(b *testing.B) {
+	points, queries := cloud(1000000, 8, 30, 0.08), cloud(20000, 8, 30, 0.08)
+	ix := New(points)
+	for b.Loop() {
+		if _, err := ix.Search(b.Context(), queries, 1); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

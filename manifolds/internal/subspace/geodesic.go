@@ -103,11 +103,11 @@ func (w *Workspace) Curvature(u, v []float64) float64 {
 // Ingest writes y inverse(x'y) - x, the coordinates of any y in the chart centred
 // at x; their singular values are the tangents of the principal angles. It returns
 // a bound on the factor by which rounding grew. That is large, infinite or NaN
-// where y is near the cut locus of x, nearly rank-deficient or not finite.
+// where y is near the cut locus of x, nearly rank-deficient, or of extreme size.
 func (w *Workspace) Ingest(dst, x, y []float64) (condition float64) {
 	w.Inner(w.square, x, y)
 	size := simd.Dot(y, y)
-	if !(size > 1e-200) || !dense.Invert(w.square, w.swaps, w.k) {
+	if !(size > 1e-200 && size < 1e100) || !dense.Invert(w.square, w.swaps, w.k) {
 		return math.Inf(1)
 	}
 	simd.Mul(dst, y, w.square, w.n, w.k, w.k)
