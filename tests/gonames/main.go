@@ -6,12 +6,15 @@ import (
 	"go/importer"
 	"go/token"
 	"go/types"
+	"io"
 	"log"
 	"os"
+	"os/exec"
+	"strings"
 )
 
 func main() {
-	packages := importer.ForCompiler(token.NewFileSet(), "source", nil)
+	packages := importer.ForCompiler(token.NewFileSet(), "gc", exportData)
 	for _, path := range os.Args[1:] {
 		pkg, err := packages.Import(path)
 		if err != nil {
@@ -23,6 +26,15 @@ func main() {
 			}
 		}
 	}
+}
+
+// exportData opens what the compiler recorded of a package's types.
+func exportData(path string) (io.ReadCloser, error) {
+	file, err := exec.Command("go", "list", "-export", "-f", "{{.Export}}", path).Output()
+	if err != nil {
+		return nil, err
+	}
+	return os.Open(strings.TrimSpace(string(file)))
 }
 
 func printType(name string, t types.Type) {
