@@ -64,8 +64,9 @@ func (ix *Index) probeCells(ctx context.Context, k, size, probes int) (Result, e
 		}
 		advance(1)
 	}
+	unsettled := slices.Concat(cells...)
 	for range 2 {
-		if err := ix.hop(ctx, result, slices.Concat(cells...)); err != nil {
+		if unsettled, err = ix.hop(ctx, result, unsettled); err != nil {
 			return Result{}, err
 		}
 		advance(1)
@@ -165,11 +166,12 @@ func (v *visit) search(ctx context.Context, result Result, members, visitors []i
 	return nil
 }
 
-// hop offers each point, taken in the given order, the neighbours of its neighbours.
-func (ix *Index) hop(ctx context.Context, result Result, order []int32) error {
+// hop offers each point, taken in the given order, the neighbours of its
+// neighbours. It returns the points that gained from that.
+func (ix *Index) hop(ctx context.Context, result Result, order []int32) ([]int32, error) {
 	k, hops, before := result.K, min(result.K, maxHops), slices.Clone(result.Index)
-	newStamps := func() []int32 { return make([]int32, len(order)) }
-	return parallel.ForWith(ctx, len(order), groupSize, newStamps, func(seenBy []int32, lo, hi int) error {
+	newStamps := func() []int32 { return make([]int32, ix.points.Rows) }
+	err := parallel.ForWith(ctx, len(order), groupSize, newStamps, func(seenBy []int32, lo, hi int) error {
 		var q query
 		candidates := make([]int32, 0, hops*hops)
 		for _, point := range order[lo:hi] {
@@ -195,6 +197,10 @@ func (ix *Index) hop(ctx context.Context, result Result, order []int32) error {
 		}
 		return nil
 	})
+	return slices.DeleteFunc(order, func(point int32) bool {
+		index, _ := result.Row(int(point))
+		return slices.Equal(index, before[int(point)*k:][:k])
+	}), err
 }
 
 // complete takes the roots of the squares, and searches exactly for any point whose cells held too few.

@@ -76,6 +76,9 @@ func TestSearchesAreExact(t *testing.T) {
 	}
 	for name, points := range clouds {
 		for _, grouped := range []bool{false, true} {
+			if testing.Short() && points.Rows > 400 {
+				continue
+			}
 			t.Run(fmt.Sprint(name, "/grouped=", grouped), func(t *testing.T) {
 				ix, err := Build(parallel.WithThreads(t.Context(), 3), points)
 				if err != nil || !reflect.DeepEqual(ix, New(points)) {
