@@ -78,7 +78,6 @@ func widestAxis(rotated dense.Matrix, entries []entry) int {
 	return simd.ArgMin(squares[:len(origin)])
 }
 
-
 // entry is a point's number and the key by which it is ordered.
 type entry struct {
 	key   float64
