@@ -64,4 +64,6 @@ type Uncertain interface {
 	// Hessian, summed over the normal directions, and returns the effective
 	// number of normal directions over which the noise is spread.
 	HessianCovariance(covariance []float64, chart int, xi []float64) (directions float64)
+	// Damping returns the share by which the fit shrank the Hessian towards zero.
+	Damping(chart int) float64
 }

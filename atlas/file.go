@@ -47,7 +47,7 @@ func chartFloats(m *stored.Model, c *stored.Chart, samples int) []field {
 
 // chartScalars names the numbers that a chart has one of.
 func chartScalars(c *stored.Chart) (map[string]*float64, map[string]*int) {
-	return map[string]*float64{"residual": &c.Residual, "noise": &c.Noise, "directions": &c.Directions},
+	return map[string]*float64{"residual": &c.Residual, "noise": &c.Noise, "directions": &c.Directions, "damping": &c.Damping},
 		map[string]*int{"degree": &c.Degree, "n_own": &c.Own, "size": &c.Size, "local_dim": &c.LocalDim}
 }
 

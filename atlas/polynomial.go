@@ -93,6 +93,8 @@ func (p *polynomials) HessianCovariance(covariance []float64, chart int, xi []fl
 	return c.Directions
 }
 
+func (p *polynomials) Damping(chart int) float64 { return p.charts[chart].Damping }
+
 func (p *polynomials) Transition(dst []float64, from, to int, xi []float64) {
 	if from == to {
 		copy(dst, xi)

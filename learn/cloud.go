@@ -97,7 +97,11 @@ func newCloud(ctx context.Context, anchors dense.Matrix, o Options) (*cloud, err
 }
 
 func searchGraph(ctx context.Context, points dense.Matrix, k int) (*graph.Graph, error) {
-	found, err := knn.New(points).ApproximateGraph(ctx, k)
+	index, err := knn.Build(ctx, points)
+	if err != nil {
+		return nil, err
+	}
+	found, err := index.ApproximateGraph(ctx, k)
 	g := &graph.Graph{Start: make([]int, points.Rows+1), To: found.Index, Length: found.Distance}
 	for i := range g.Start {
 		g.Start[i] = i * k

@@ -32,6 +32,7 @@ type fit struct {
 	coefficients          []float64 // terms x D: the offset from the tangent plane
 	covariance            []float64 // of coefficients, for unit noise
 
+	damping   float64 // the share of the quadratic terms that validation took off
 	radius    float64 // the length of spread
 	noise     float64 // the RMS miss of the own points that fit
 	threshold float64 // the miss past which a point does not fit
@@ -266,10 +267,17 @@ func (f *fitter) regress(t *fit, total float64) {
 			factors = notAtAll
 		case !f.paper() && f.Degree == 0 && degree > 1:
 			factors = byValidation
+			if degree == 2 {
+				// Curvature divides this shrinkage out again, so it is never total.
+				factors = factors[1:]
+			}
 		}
 		var factor float64
 		if factor, losses[degree] = f.absorb(count, factors); factor > 0 {
 			t.degree = max(degree, 1)
+		}
+		if degree == 2 {
+			t.damping = 1 - factor
 		}
 		// What is left is rounding error.
 		if f.Degree == 0 && degree > 0 && losses[degree] < 1e-20*total*square(t.radius) {

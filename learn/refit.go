@@ -72,6 +72,6 @@ func (l *layout) correct(chart *stored.Chart, room int, sums, gram, scores []flo
 	}
 	chart.Covariance = make([]float64, kept*kept)
 	simd.TMulAdd(chart.Covariance, factor.Data, factor.Data, kept, kept, kept)
-	chart.Noise = math.Sqrt(noise)
+	chart.Noise, chart.Damping = math.Sqrt(noise), 0
 	chart.Residual = math.Sqrt(math.Max(noise, square(chart.Residual)-before+noise))
 }

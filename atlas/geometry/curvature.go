@@ -218,5 +218,10 @@ func (b *bender) gauss(chart int) (value, standardError float64) {
 		}
 	}
 	// The fitted Hessian holds the noise too, which adds twice the quadratic term to the linear one.
-	return value, math.Sqrt((max(0, linear-2*quadratic) + max(0, quadratic)) / directions)
+	standardError = math.Sqrt((max(0, linear-2*quadratic) + max(0, quadratic)) / directions)
+	// Shrinking helps the fit to predict, but would bias the curvature towards zero.
+	if kept := 1 - uncertain.Damping(chart); kept > 0 {
+		value, standardError = value/(kept*kept), standardError/(kept*kept)
+	}
+	return value, standardError
 }

@@ -48,6 +48,8 @@ type Quality struct {
 	Residual, Noise float64
 	// Directions is the effective number of normal directions of the residual.
 	Directions float64
+	// Damping is the share of the quadratic terms that validation took off.
+	Damping float64
 }
 
 // Model is a whole atlas.
