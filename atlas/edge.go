@@ -4,15 +4,15 @@ import (
 	"math"
 
 	"atlaslearn/internal/simd"
+	"atlaslearn/internal/stored"
 )
 
 // The data's edge is a contour of the anchors' density, in which each anchor is
 // a Gaussian bump of height 1 as wide as its own neighbourhood. Inside the data
-// that density is about 7 however the points are spread, so one threshold finds
+// that density is about 7 to 12 however the points are spread, so one threshold finds
 // the outer edge and the holes. Past a chart's ellipsoid the density fades
 // quickly, which keeps the edge tight where the bumps are wide.
 const (
-	bumpRate     = 2.0
 	edgeDensity  = 0.3
 	innerDensity = 1.2
 	gateWidth    = 0.1
@@ -45,7 +45,7 @@ func (b *blend) density(s *member) (density, gate float64) {
 	bumps := b.kernel[:len(c.Reach)]
 	simd.SqDistColumns(bumps, s.xi, c.Samples)
 	simd.Times(bumps, bumps, c.sharpness)
-	simd.Exp(bumps, bumps, -bumpRate)
+	simd.Exp(bumps, bumps, -stored.BumpRate)
 	gate = 1
 	if level := c.Domain.Level(s.xi, b.level); level > 1 {
 		gate = math.Exp(-square((level - 1) / gateWidth))
@@ -61,7 +61,7 @@ func (b *blend) densityGradient(gradient []float64, s *member) {
 	simd.Times(bumps, bumps, c.sharpness)
 	simd.MulT(gradient, bumps, c.Samples, 1, len(bumps), b.dim)
 	simd.Axpy(-pull, s.xi, gradient)
-	simd.Scale(2*bumpRate*gate, gradient)
+	simd.Scale(2*stored.BumpRate*gate, gradient)
 	if level := c.Domain.Level(s.xi, b.level); level > 1 {
 		image := b.level[:b.dim]
 		simd.Scale(-2*density*(level-1)/(square(gateWidth)*level), image)

@@ -5,9 +5,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/ellipsoid"
 	"atlaslearn/internal/simd"
+	"atlaslearn/internal/stats"
 	"atlaslearn/internal/stored"
 )
 
@@ -90,7 +93,42 @@ func (f *fitter) chart(t *fit, reach []float64) stored.Chart {
 	}
 	chart.Own = max(1, (chart.Own+stride-1)/stride)
 	chart.Samples = dense.Select(coordinates, kept).Transposed().Data
+	f.calibrateReach(&chart)
 	return chart
+}
+
+// calibrateReach narrows the anchors' bumps until their density is no more than
+// a clean sample's. Noise scatters a point's neighbours along the chart, which
+// would otherwise widen them and put the edge too far out.
+func (f *fitter) calibrateReach(chart *stored.Chart) {
+	const probes, cleanDensity = 15, 12
+	m := len(chart.Reach)
+	count := min(probes, chart.Own)
+	squares, bumps, xi := resize(&f.offsets, count*m), resize(&f.weighted, m), resize(&f.scaled, f.Dim)
+	for j, reach := range chart.Reach {
+		bumps[j] = 1 / square(reach)
+	}
+	for i := range count {
+		for a := range xi {
+			xi[a] = chart.Samples[a*m+i*chart.Own/count]
+		}
+		row := squares[i*m : (i+1)*m]
+		simd.SqDistColumns(row, xi, chart.Samples)
+		simd.Times(row, row, bumps)
+	}
+	densities, factor := resize(&f.sorted, count), 1.0
+	for range 6 {
+		for i := range densities {
+			simd.Exp(bumps, squares[i*m:(i+1)*m], -stored.BumpRate/square(factor))
+			densities[i] = floats.Sum(bumps)
+		}
+		excess := stats.Median(densities) / cleanDensity
+		if excess < 1.02 {
+			break
+		}
+		factor /= math.Pow(excess, 1/float64(f.Dim))
+	}
+	simd.Scale(factor, chart.Reach)
 }
 
 func (t *fit) quality() stored.Quality {

@@ -14,6 +14,9 @@ const (
 	MaxCoefficients = 1 << 27 // over all charts: 1 GiB
 )
 
+// BumpRate sets the bump exp(-BumpRate (distance / Reach)^2) that each anchor adds to the density of the data.
+const BumpRate = 2.0
+
 // Chart is the polynomial map xi -> Center + sum over t of monomial_t(xi / Spread) Coefficients[t].
 // Its inverse is x -> Basis (x - Center).
 type Chart struct {
