@@ -9,7 +9,7 @@ import (
 
 // The data's edge is a contour of the anchors' density, in which each anchor is
 // a Gaussian bump of height 1 as wide as its own neighbourhood. Inside the data
-// that density is about 7 to 12 however the points are spread, so one threshold finds
+// that density is about 7 to 9 however the points are spread, so one threshold finds
 // the outer edge and the holes. Past a chart's ellipsoid the density fades
 // quickly, which keeps the edge tight where the bumps are wide.
 const (
@@ -22,7 +22,7 @@ func (b *blend) depth(inward []float64) float64 {
 	total := 0.0
 	for _, s := range b.near {
 		density, _ := b.density(s)
-		if total += math.Sqrt(s.weight) * density; total >= innerDensity {
+		if total += s.weight * density; total >= innerDensity {
 			return 1
 		}
 	}
@@ -32,9 +32,15 @@ func (b *blend) depth(inward []float64) float64 {
 		return b.lostDepth(inward, span)
 	}
 	for _, s := range b.near {
-		b.densityGradient(b.step, s)
-		simd.Scale(math.Sqrt(s.weight)/(total*span), b.step)
-		simd.MulAdd(inward, b.step, b.charts[s.chart].Basis, 1, b.dim, b.ambient)
+		c, share := &b.charts[s.chart], s.weight/(total*span)
+		// The blend also gains density by moving to where its denser members weigh more.
+		shift := -2 * (b.densityGradient(b.step, s) - total)
+		for a, spread := range c.Spread {
+			b.step[a] = share * (b.step[a] + shift*c.lateralRate*s.xi[a]/square(spread))
+		}
+		simd.MulAdd(inward, b.step, c.Basis, 1, b.dim, b.ambient)
+		r2 := simd.Dot(s.residual, s.residual)
+		simd.Axpy(share*shift*(1/c.width+residualPower/(r2+c.tolerance)), s.residual, inward)
 	}
 	return math.Log(total/edgeDensity) / span
 }
@@ -53,7 +59,8 @@ func (b *blend) density(s *member) (density, gate float64) {
 	return gate * simd.Dot(bumps, b.ones[:len(bumps)]), gate
 }
 
-func (b *blend) densityGradient(gradient []float64, s *member) {
+// densityGradient returns a member's density, and writes its gradient in the chart's coordinates.
+func (b *blend) densityGradient(gradient []float64, s *member) float64 {
 	c := &b.charts[s.chart]
 	density, gate := b.density(s)
 	bumps := b.kernel[:len(c.Reach)]
@@ -67,6 +74,7 @@ func (b *blend) densityGradient(gradient []float64, s *member) {
 		simd.Scale(-2*density*(level-1)/(square(gateWidth)*level), image)
 		simd.MulAdd(gradient, image, c.Domain.Shape, 1, b.dim, b.dim)
 	}
+	return density
 }
 
 // lostDepth serves where the density underflows: its gradient leads to the nearest anchor.

@@ -101,7 +101,7 @@ func (f *fitter) chart(t *fit, reach []float64) stored.Chart {
 // a clean sample's. Noise scatters a point's neighbours along the chart, which
 // would otherwise widen them and put the edge too far out.
 func (f *fitter) calibrateReach(chart *stored.Chart) {
-	const probes, cleanDensity = 15, 12
+	const probes, cleanDensity = 15, 9
 	m := len(chart.Reach)
 	count := min(probes, chart.Own)
 	squares, bumps, xi := resize(&f.offsets, count*m), resize(&f.weighted, m), resize(&f.scaled, f.Dim)
