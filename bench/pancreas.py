@@ -5,7 +5,6 @@ The data are from Bastidas-Ponce et al. 2019.
 
 import argparse
 
-import harness
 import anndata
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -13,6 +12,7 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 import atlaslearn as al
+import harness
 
 TERMINAL = ["Alpha", "Beta", "Delta", "Epsilon"]
 

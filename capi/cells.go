@@ -130,3 +130,17 @@ func atl_pca_velocity(velocities, loadings, counts, scale *cMatrix, options *cTe
 		return nil
 	})
 }
+
+//export atl_pseudotime
+func atl_pseudotime(handle cHandle, roots, x *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
+	return run(options, result, progress, failure, func(c *call) error {
+		times, longest, err := cells.Pseudotime(c.ctx(), c.solver(handle), c.points("roots", roots), c.points("cells", x))
+		must(err)
+		c.putFloats("pseudotime", times)
+		c.info("length", longest)
+		if cut := countIf(times, func(t float64) bool { return math.IsInf(t, 0) }); cut > 0 {
+			c.warnf("%d cells are in components of the atlas that have no root; their pseudotime is infinite", cut)
+		}
+		return nil
+	})
+}

@@ -18,13 +18,20 @@ atl_status atl_interpolate(const atl_matrix *cells, const atl_matrix *values,
  * type, and is negative for none. A path takes the type of its last nearest cell, or the first that
  * it meets of those in terminal, which may be NULL.
  * Options: "noise" and "t_end" (chosen from the field), "backward", "seed", and "n_paths" from
- * every start; by default the starts share 20,000, and past 50 starts neighbours pool theirs.
+ * every start; by default the starts share 10,000 to 40,000, and past 50 starts neighbours
+ * pool theirs.
  * Result: "probability" and "standard_error" (n x types). The info has "noise", "t_end", and the
  * "n_paths" behind each row, which left from "n_pooled" starts. */
 atl_status atl_fates(atl_handle atlas, atl_handle field, const atl_matrix *cells,
                      const atl_matrix *types, const atl_matrix *starts, const atl_matrix *terminal,
                      const char *options, atl_result *result, atl_progress *progress,
                      atl_error *error);
+
+/* Result: "pseudotime" (N), each cell's geodesic distance from the nearest row of roots over the
+ * longest, which is the info's "length". It is infinite, with a warning, where no root is connected. */
+atl_status atl_pseudotime(atl_handle atlas, const atl_matrix *roots, const atl_matrix *cells,
+                          const char *options, atl_result *result, atl_progress *progress,
+                          atl_error *error);
 
 /* Result: "share" (N), the part of each velocity's squared length that is tangent. It is NaN,
  * with a warning, for a velocity that is zero or not finite. */

@@ -214,12 +214,3 @@ func (r *dormandPrince) halt(cursor *atlas.Cursor, status Status) {
 	x, chart := r.place(cursor, r.x, r.charts[0])
 	r.stop(x, chart, status)
 }
-
-// place puts an output exactly on a manifold known in closed form, where that is cheap.
-func (r *dormandPrince) place(cursor *atlas.Cursor, x []float64, chart int) ([]float64, int) {
-	if r.fitted || r.Ambient {
-		return x, chart
-	}
-	cursor.Probe(x)
-	return cursor.Point, cursor.Chart
-}

@@ -60,6 +60,8 @@ type Options struct {
 	Noise float64 `json:"noise"`
 	// Ambient leaves the atlas out, for comparison: paths follow the whole field from the starts themselves, in chart -1.
 	Ambient bool `json:"ambient"`
+	// Until, if not nil, brings a path to rest at the first output for which it is true. Threads share it.
+	Until func(x []float64) bool
 	// Seed and a path's row, counted from FirstRow, decide its noise.
 	Seed     uint64 `json:"seed"`
 	FirstRow int    `json:"first_row"`

@@ -86,6 +86,14 @@ func TestAmbientPathsLeaveTheSurface(t *testing.T) {
 	}
 }
 
+func TestUntilStopsAtTheFirstSuchOutput(t *testing.T) {
+	o := flow.Options{End: 3, Steps: 30, Until: func(x []float64) bool { return x[2] > 0.5 }}
+	paths := must(flow.Integrate(t.Context(), sphere, upward, rows(1, 0, 0), o))
+	if math.Abs(last(paths, 0)[2]-math.Tanh(0.6)) > 1e-6 || paths.Status[0] != flow.Rest {
+		t.Errorf("%v at %v", paths.Status[0], last(paths, 0))
+	}
+}
+
 func TestManyTurnsStayOnTheTorus(t *testing.T) {
 	paths := must(flow.Integrate(t.Context(), must(manifolds.NewTorus(2, 1)), spin, rows(2, 0, 1), flow.Options{End: 100 * math.Pi}))
 	if miss := dense.Distance(last(paths, 0), []float64{2, 0, 1}); miss > 1e-3 || paths.Status[0] != flow.End {

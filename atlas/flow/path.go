@@ -30,12 +30,12 @@ type rule interface {
 type path struct {
 	*job
 	rule
-	row, recorded, attempts int
-	time, paceTime          float64
-	done                    bool
-	value                   []float64
-	source                  *rand.PCG
-	random                  *rand.Rand
+	row, recorded, checked, attempts int
+	time, paceTime                   float64
+	done                             bool
+	value                            []float64
+	source                           *rand.PCG
+	random                           *rand.Rand
 }
 
 func (j *job) newPath() *path {
@@ -53,7 +53,7 @@ func (j *job) newPath() *path {
 }
 
 func (p *path) begin(cursor *atlas.Cursor, row int, start []float64) {
-	p.row, p.recorded, p.attempts, p.time, p.paceTime, p.done = row, 0, 0, 0, 0, false
+	p.row, p.recorded, p.checked, p.attempts, p.time, p.paceTime, p.done = row, 0, 0, 0, 0, 0, false
 	p.source.Seed(scramble(p.Seed), scramble(uint64(p.FirstRow+row)))
 	cursor.Project(start)
 	chart := noChart
@@ -81,7 +81,23 @@ func (p *path) tell(cursor *atlas.Cursor, value []float64) error {
 		p.value[i] = p.sign * v
 	}
 	p.rule.tell(cursor, p.value)
+	for ; p.Until != nil && p.checked < p.recorded; p.checked++ {
+		if at := p.row*(p.Steps+1) + p.checked; p.Until(p.out.Points.Row(at)) {
+			p.recorded = p.checked
+			p.stop(p.out.Points.Row(at), p.out.Charts[at], Rest)
+			break
+		}
+	}
 	return nil
+}
+
+// place puts an output exactly on a manifold known in closed form, where that is cheap.
+func (p *path) place(cursor *atlas.Cursor, x []float64, chart int) ([]float64, int) {
+	if p.fitted || p.Ambient {
+		return x, chart
+	}
+	cursor.Probe(x)
+	return cursor.Point, cursor.Chart
 }
 
 // record writes the next output.

@@ -16,13 +16,12 @@ import (
 )
 
 const (
-	// By default all starts share pathBudget paths, and each estimate rests on fewestPaths to mostPaths.
-	pathBudget  = 20_000
-	fewestPaths = 400
-	mostPaths   = 2000
-	maxPaths    = 1 << 30
+	// By default all starts share a budget of paths, and each estimate rests on at least 1/ownStarts of it.
+	ownStarts = 50
+	mostPaths = 2000
+	maxPaths  = 1 << 30
 	// Paths are typed by at most maxReference cells, and checked for absorption at looks even times.
-	maxReference = 50_000
+	maxReference = 20_000
 	looks        = 64
 	pathsPerRun  = 1024
 )
@@ -30,7 +29,7 @@ const (
 // FateOptions configures [Fates]. The zero value gives the defaults.
 type FateOptions struct {
 	// Paths is the number of paths from every start. By default the starts share
-	// 20,000, and past 50 starts each estimate pools the paths of the nearest ones.
+	// 10,000 to 40,000, and past 50 starts each estimate pools the paths of the nearest ones.
 	Paths int
 	// Noise and End default to those of [flow.Scales].
 	Noise, End float64
@@ -79,15 +78,16 @@ func Fates(ctx context.Context, a atlas.Atlas, field flow.Field, cells atlas.Poi
 	launchers, each := starts, options.Paths
 	var sample dense.Matrix
 	if each == 0 {
-		sample = evenRows(starts, pathBudget)
-		launchers, each = sample, min(pathBudget/sample.Rows, mostPaths)
-		table.Pooled = (fewestPaths + each - 1) / each
+		budget := pathBudget(a)
+		sample = evenRows(starts, budget)
+		launchers, each = sample, min(budget/sample.Rows, mostPaths)
+		table.Pooled = (budget/ownStarts + each - 1) / each
 	}
 	table.Paths = each * table.Pooled
 
 	run := flow.Options{End: table.End, Backward: options.Backward, Noise: table.Noise, Seed: options.Seed, Steps: 1, Method: flow.RungeKutta}
 	if len(options.Terminal) > 0 {
-		run.Steps = looks
+		run.Steps, run.Until = looks, judge.absorbed
 	}
 	if err := table.count(ctx, judge, launchers, each, func(ctx context.Context, starts atlas.Matrix, first int) (*flow.Trajectories, error) {
 		run.FirstRow = first
@@ -96,7 +96,7 @@ func Fates(ctx context.Context, a atlas.Atlas, field flow.Field, cells atlas.Poi
 		return nil, err
 	}
 	if table.Pooled > 1 {
-		if err := table.pool(ctx, sample, starts); err != nil {
+		if err := table.pool(ctx, judge, sample, starts); err != nil {
 			return nil, err
 		}
 	}
@@ -106,6 +106,11 @@ func Fates(ctx context.Context, a atlas.Atlas, field flow.Field, cells atlas.Poi
 		table.Probability.Data[i], table.StandardError.Data[i] = p, math.Sqrt(p*(1-p)/float64(table.Paths))
 	}
 	return table, nil
+}
+
+// pathBudget allows more paths where the size of a tangent frame makes them cheap.
+func pathBudget(a atlas.Atlas) int {
+	return min(max(1_000_000/(a.Dim()*a.AmbientDim()), 10_000), 40_000)
 }
 
 // evenRows copies up to count evenly spaced rows.
@@ -137,12 +142,16 @@ func (t *FateTable) count(ctx context.Context, judge *judge, launchers atlas.Poi
 		if err != nil {
 			return err
 		}
-		found, err := judge.index.Search(ctx, paths.Points, 1)
+		ends := starts
+		for p := range ends.Rows {
+			copy(ends.Row(p), paths.Path(p).Row(len(paths.Times)-1))
+		}
+		found, err := judge.index.Search(ctx, ends, 1)
 		if err != nil {
 			return err
 		}
 		for p, status := range paths.Status {
-			t.Probability.Row((first + p) / each)[judge.fate(found.Index[p*len(paths.Times):][:len(paths.Times)])]++
+			t.Probability.Row((first + p) / each)[judge.types[found.Index[p]]]++
 			if status == flow.Stalled {
 				t.Stalled++
 			}
@@ -153,7 +162,8 @@ func (t *FateTable) count(ctx context.Context, judge *judge, launchers atlas.Poi
 }
 
 // pool replaces the launchers' counts with, for each start, the sum over its nearest launchers.
-func (t *FateTable) pool(ctx context.Context, launchers dense.Matrix, starts atlas.Points) error {
+// A start that is absorbed at once needs no estimate.
+func (t *FateTable) pool(ctx context.Context, judge *judge, launchers dense.Matrix, starts atlas.Points) error {
 	const block = 8192
 	n, _ := starts.Dims()
 	index, pooled := knn.New(launchers), dense.New(n, t.Probability.Cols)
@@ -168,59 +178,19 @@ func (t *FateTable) pool(ctx context.Context, launchers dense.Matrix, starts atl
 		for i, launcher := range found.Index {
 			simd.Axpy(1, t.Probability.Row(int(launcher)), pooled.Row(first+i/t.Pooled))
 		}
+		if slices.Contains(judge.absorbs, true) {
+			if found, err = judge.index.Search(ctx, window{starts, first, rows}, 1); err != nil {
+				return err
+			}
+			for i, cell := range found.Index {
+				if kind := judge.types[cell]; judge.absorbs[kind] {
+					clear(pooled.Row(first + i))
+					pooled.Row(first + i)[kind] = float64(t.Paths)
+				}
+			}
+		}
 		advance(rows)
 	}
 	t.Probability = pooled
 	return nil
-}
-
-// judge gives paths their types.
-type judge struct {
-	index   *knn.Index
-	types   []int  // of the indexed cells
-	absorbs []bool // for each type
-}
-
-func newJudge(ctx context.Context, cells atlas.Points, types, terminal []int, cols int) (*judge, error) {
-	if err := finite(ctx, "cells", cells, cols); err != nil {
-		return nil, err
-	}
-	n, _ := cells.Dims()
-	if len(types) != n {
-		return nil, check.Errorf("types has %d entries, but there are %d cells; pass one type a cell", len(types), n)
-	}
-	var typed []int
-	for i, kind := range types {
-		if kind >= 0 {
-			typed = append(typed, i)
-		}
-	}
-	const maxTypes = 10_000
-	if len(typed) == 0 || slices.Max(types) >= maxTypes {
-		return nil, check.Errorf("types must give at least one cell a type, and number at most %d types", maxTypes)
-	}
-	j := &judge{absorbs: make([]bool, slices.Max(types)+1)}
-	for _, kind := range terminal {
-		if kind < 0 || kind >= len(j.absorbs) {
-			return nil, check.Errorf("terminal has the type %v, which no cell has; pass only types that occur", check.Index(kind))
-		}
-		j.absorbs[kind] = true
-	}
-	reference, buffer := dense.New(min(len(typed), maxReference), cols), make([]float64, cols)
-	for i := range reference.Rows {
-		cell := typed[i*len(typed)/reference.Rows]
-		copy(reference.Row(i), cells.Read(buffer, cell, cell+1))
-		j.types = append(j.types, types[cell])
-	}
-	j.index = knn.New(reference)
-	return j, nil
-}
-
-func (j *judge) fate(visited []int32) (kind int) {
-	for _, cell := range visited {
-		if kind = j.types[cell]; j.absorbs[kind] {
-			break
-		}
-	}
-	return kind
 }

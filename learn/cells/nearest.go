@@ -59,7 +59,11 @@ func neighbors(ctx context.Context, cells, points atlas.Points, k int) (knn.Resu
 	for part := range parts {
 		lo, hi := part*n/parts, (part+1)*n/parts
 		block := dense.Matrix{Rows: hi - lo, Cols: cols, Data: cells.Read(buffer, lo, hi)}
-		found, err := knn.New(block).Search(ctx, points, min(k, n))
+		index, err := knn.Build(ctx, block)
+		if err != nil {
+			return best, err
+		}
+		found, err := index.Search(ctx, points, min(k, n))
 		if err != nil {
 			return found, err
 		}

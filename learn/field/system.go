@@ -147,7 +147,7 @@ func (s *system) add(ctx context.Context, p *pending) error {
 // gets the least extra weight with which the factorisation is sound.
 func (s *system) solve(ctx context.Context, ridge float64) error {
 	m, columns := s.controls.Rows, s.controls.Transposed().Data
-	for jitter := 1e-11; jitter < 1 && ctx.Err() == nil; jitter *= 100 {
+	for jitter := 1e-11; jitter < 1; jitter *= 100 {
 		trace := 0.0
 		for _, t := range s.tiles {
 			for i := range t.width {
@@ -166,13 +166,14 @@ func (s *system) solve(ctx context.Context, ridge float64) error {
 		for i := range m {
 			s.factor[i*m+i] += jitter * trace / float64(m)
 		}
-		if dense.Cholesky(s.factor, m) {
+		sound, err := dense.BlockedCholesky(ctx, s.factor, m)
+		if err != nil {
+			return err
+		}
+		if sound {
 			dense.SolveCholesky(s.factor, s.terms, m, s.dim)
 			return nil
 		}
-	}
-	if err := ctx.Err(); err != nil {
-		return err
 	}
 	return check.Errorf("the kernels cannot be fitted with beta %v; leave beta to its default", s.beta)
 }

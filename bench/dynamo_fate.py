@@ -1,0 +1,54 @@
+"""Paths of dynamo's own pancreas field, on the atlas and by dynamo.pd.fate.
+
+The data are from Bastidas-Ponce et al. 2019.
+"""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+import _dynamo
+import atlaslearn as al
+import harness
+
+args = harness.arguments(__doc__)
+
+
+def compare(path):
+    dyn = _dynamo.load()
+    adata = dyn.read_h5ad(path)
+    if args.quick:
+        adata = adata[::3, ::3].copy()
+    dyn.pp.Preprocessor().preprocess_adata(adata, recipe="monocle")
+    dyn.tl.dynamics(adata, model="deterministic", cores=1)
+    dyn.tl.neighbors(adata)
+    dyn.tl.cell_velocities(adata, basis="pca")
+    dyn.vf.VectorField(adata, basis="pca")
+    X = adata.obsm["X_pca"].astype(np.float64)
+    tree = cKDTree(X)
+    start = list(adata.obs_names[adata.obs["cell_type"] == "Ngn3 high EP"])
+    start = start[: 10 if args.quick else 309]
+
+    def near(points):
+        return f"{tree.query(points, workers=args.threads)[0].mean():.2f} from the nearest cell"
+
+    def three_lines():
+        al.tl.learn(adata, n_threads=args.threads)
+        al.tl.integrate(adata, start, verbose=False, n_threads=args.threads)
+        return adata.uns["atlas_paths"]
+
+    def fate(**options):
+        dyn.pd.fate(adata, start, basis="pca", direction="forward", **options)
+        return np.hstack(adata.uns.pop("fate_pca")["prediction"]).T[::5]
+
+    ours = harness.measure(three_lines)
+    same = harness.measure(lambda: fate(t_end=ours.value["times"][-1], interpolation_num=500))
+    own = harness.measure(fate)
+    gap = al.tl.get_field(adata)(X) - dyn.vf.vector_field_function(X, adata.uns["VecFld_pca"])
+    harness.heading(f"{len(start)} paths of dynamo's pancreas field", args.threads)
+    harness.row("al.tl.learn and al.tl.integrate", ours, near(ours.value["points"][:, ::5]))
+    harness.row("dyn.pd.fate, to the same end time", same, near(same.value), ours=ours)
+    harness.row("dyn.pd.fate, with its defaults", own, near(own.value), ours=ours)
+    print(f"\nour value of its field differs from its own by at most {np.abs(gap).max():.1e}")
+
+
+compare(harness.data("pancreas_counts.h5ad"))

@@ -1,0 +1,165 @@
+"""Plots of trajectories and fates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patches import Patch
+
+from .._errors import InputError
+from .._matrix import Array
+from .._object import from_bytes
+from ..tl._data import AnnData, dense, stored
+from ..tl._model import get_atlas
+from ..tl._paths import expression, interpolate, nearest, stored_paths
+from ._canvas import GREY, axes, dots, embedding, finish, label, scatter
+
+
+def _evenly(n: int, most: int) -> Array:
+    return np.linspace(0, n - 1, min(n, most)).round().astype(int)
+
+
+def trajectories(
+    adata: AnnData,
+    color: str | None = None,
+    *,
+    basis: str | None = None,
+    max_paths: int = 40,
+    key: str = "atlas_paths",
+    ax: Axes | None = None,
+    show: bool | None = None,
+) -> Axes | None:
+    """Draw up to `max_paths` of the stored paths over the cells, from white dots to black ones.
+
+    In the atlas's own space they are exact. On another embedding each point lies among its
+    nearest cells, so a path may cross a gap that only the embedding has.
+    """
+    paths, X = stored_paths(adata, key)
+    use_rep = str(paths["params"]["use_rep"])
+    name, xy = embedding(adata, basis, use_rep)
+    points = dense(paths["points"])[_evenly(len(paths["points"]), max_paths)]
+    lines = points[..., :2] if name == use_rep else interpolate(X, xy, points)
+    drawn = axes(ax)
+    scatter(drawn, adata, xy, color)
+    drawn.add_collection(LineCollection(list(lines), colors="black", linewidths=0.6, alpha=0.5))
+    for at, fill in ((np.abs(dense(paths["times"])).argmin(), "white"), (-1, "black")):
+        x, y = lines[:, at].T
+        drawn.scatter(x, y, s=14, c=fill, edgecolors="black", linewidths=0.6, zorder=3)
+    label(drawn, name, f"{len(points)} of {len(paths['points'])} trajectories")
+    return finish(drawn, show, ax)
+
+
+def fates(
+    adata: AnnData,
+    types: str | Sequence[str] | None = None,
+    *,
+    basis: str | None = None,
+    ncols: int = 4,
+    key: str = "atlas_fates",
+    ax: Axes | Sequence[Axes] | None = None,
+    show: bool | None = None,
+) -> Axes | list[Axes] | None:
+    """Colour the cells by the probability of each fate, one panel a type.
+
+    `types` defaults to the terminal ones, or else to all that some cell reaches with 5%.
+    """
+    params = stored(adata, key, "params", "al.tl.fates(adata)")["params"]
+    table = adata.obsm[key]
+    if types is None:
+        types = params.get("terminal", table.columns[table.max() >= min(0.05, table.max().max())])
+    names = [str(name).replace("/", "_") for name in np.atleast_1d(types)]
+    if absent := [name for name in names if name not in table]:
+        raise InputError(f"types has {absent}; the fates are {list(table)}")
+    use_rep = str(adata.uns[str(params["atlas_key"])]["params"]["use_rep"])
+    basis, xy = embedding(adata, basis, use_rep)
+    panels = _panels(len(names), ncols) if ax is None else list(np.ravel(np.array(ax, object)))
+    if len(panels) != len(names):
+        raise InputError(f"ax has {len(panels)} axes for the types {names}; pass one for each")
+    for panel, name in zip(panels, names, strict=True):
+        values = table[name].to_numpy()
+        order = np.argsort(np.nan_to_num(values, nan=-1))
+        colors = plt.get_cmap("viridis").with_extremes(bad=GREY)
+        top = max(np.nan_to_num(values).max(), 0.05)
+        style = {"c": values[order], "cmap": colors, "vmin": 0, "vmax": top, "plotnonfinite": True}
+        panel.figure.colorbar(dots(panel, xy[order], **style), ax=panel)
+        label(panel, basis, name)
+    return finish(panels[0] if len(panels) == 1 else panels, show, ax)
+
+
+def _panels(n: int, ncols: int) -> list[Axes]:
+    columns = min(n, ncols)
+    rows = -(-n // columns)
+    figure = plt.figure(figsize=(4 * columns, 3.2 * rows), layout="constrained")
+    return [figure.add_subplot(rows, columns, i + 1) for i in range(n)]
+
+
+def genes(
+    adata: AnnData,
+    genes: str | Sequence[str],
+    *,
+    path: int | None = None,
+    method: Literal["loadings", "neighbors"] | None = None,
+    key: str = "atlas_paths",
+    ax: Axes | None = None,
+    show: bool | None = None,
+) -> Axes | None:
+    """Draw the expression of genes along one `path`, or the median and quartiles over paths."""
+    paths = stored(adata, key, "points", "al.tl.integrate(adata, start=...)")
+    n, times = len(paths["points"]), dense(paths["times"])
+    if path is not None and not 0 <= path < n:
+        raise InputError(f"path is {path}; pass a number from 0 to {n - 1}")
+    chosen = _evenly(n, 100).tolist() if path is None else [path]
+    values = expression(adata, genes, paths=chosen, method=method, key=key)
+    low, middle, high = np.percentile(values, [25, 50, 75], axis=0)
+    drawn = axes(ax)
+    for i, name in enumerate(np.atleast_1d(genes)):
+        (line,) = drawn.plot(times, middle[:, i], label=name)
+        drawn.fill_between(times, low[:, i], high[:, i], color=line.get_color(), alpha=0.2, lw=0)
+    drawn.set(xlabel="time", ylabel="expression")
+    drawn.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    return finish(drawn, show, ax)
+
+
+def distances(
+    adata: AnnData,
+    *,
+    n_times: int = 10,
+    key: str = "atlas_paths",
+    ax: Axes | None = None,
+    show: bool | None = None,
+) -> Axes | None:
+    """Draw violins of the distance to the nearest cell over time, on the atlas and without it.
+
+    The ambient paths follow the same field from the same points. The dashed line is the
+    cells' mean distance from the surface.
+    """
+    paths, X = stored_paths(adata, key)
+    if "field" not in paths:
+        raise InputError("the paths followed a function; run al.tl.integrate with a VectorField")
+    atlas_key, times = str(paths["params"]["atlas_key"]), dense(paths["times"])
+    zero = int(np.abs(times).argmin())
+    times, points = times[zero:], dense(paths["points"])[:, zero:]
+    ambient = get_atlas(adata, atlas_key).integrate(
+        from_bytes(dense(paths["field"])), points[:, 0], times[-1], len(times) - 1, ambient=True
+    )
+    at = _evenly(len(times), n_times + 1)[1:]
+    drawn, marks = axes(ax, 7.5), []
+    sides = (("ambient", ambient.points, "C0", -0.2), ("atlas", points, "C3", 0.2))
+    for name, track, color, shift in sides:
+        gaps = nearest(X, track[:, at])[1]
+        place = np.arange(len(at)) + shift
+        violins: Any = drawn.violinplot(gaps, place, widths=0.38, showextrema=False)
+        plt.setp(violins["bodies"], facecolor=color, alpha=0.6)
+        drawn.plot(place, np.median(gaps, axis=0), "_", color=color)
+        marks.append(Patch(color=color, alpha=0.6, label=name))
+    residual = adata.obs[f"{atlas_key}_residual"].mean()
+    line = drawn.axhline(residual, color="gray", linestyle="--", label="cells to the surface")
+    drawn.set_xticks(np.arange(len(at)), [f"{time:.3g}" for time in times[at]])
+    drawn.set(xlabel="time", ylabel="distance to the nearest cell", ylim=(0, None))
+    drawn.legend(handles=[*marks, line], frameon=False)
+    return finish(drawn, show, ax)

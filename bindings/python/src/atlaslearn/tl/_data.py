@@ -1,0 +1,180 @@
+"""Reading from and writing to an AnnData."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._errors import InputError, InputTypeError
+from .._matrix import Array
+
+try:
+    import pandas as pd
+    from anndata import AnnData
+except ImportError as error:
+    raise ImportError(
+        "atlaslearn.tl and atlaslearn.pl need anndata; install atlaslearn[single-cell]"
+    ) from error
+
+__all__ = ["AnnData", "pd"]
+
+#: Cells by names, row numbers or a mask, or by values of obs: ``{"cell_type": "Ductal"}``.
+Cells: TypeAlias = str | int | Sequence[Any] | Array | Mapping[str, Any]
+
+_TYPE_COLUMNS = ("cell_type", "celltype", "clusters", "bulk_labels", "leiden", "louvain")
+_BLOCK_VALUES = 1 << 23
+
+
+def require(adata: object, name: str = "adata") -> None:
+    if not isinstance(adata, AnnData):
+        raise InputTypeError(
+            f"{name} is a {type(adata).__name__}; pass an AnnData, or use al.learn on arrays"
+        )
+
+
+def stored(adata: AnnData, key: str, entry: str, step: str) -> Mapping[str, Any]:
+    """Return what an earlier step left in ``uns[key]``, which has the given entry."""
+    require(adata)
+    found = adata.uns.get(key)
+    if not isinstance(found, Mapping) or entry not in found:
+        raise InputError(f"adata.uns has no {key!r} of atlaslearn; run {step} first")
+    return found
+
+
+def representation(adata: AnnData, use_rep: str | None) -> str:
+    """Return the key of the coordinates to work in: one of obsm, or "X"."""
+    require(adata)
+    for key in ("X_pca", "pca") if use_rep is None else (use_rep, f"X_{use_rep}"):
+        if key in adata.obsm:
+            return key
+    if use_rep == "X" or (use_rep is None and 0 < adata.n_vars <= 50):
+        return "X"
+    raise InputError(
+        f"adata.obsm has no {use_rep or 'X_pca'!r}; run scanpy.pp.pca(adata) first, "
+        f"or pass use_rep as one of {[*adata.obsm, 'X']}"
+    )
+
+
+def basis_name(key: str) -> str:
+    return key.removeprefix("X_")
+
+
+def coordinates(adata: AnnData, use_rep: str, n_pcs: int | None) -> Any:
+    """Return the first columns of a representation, leaving a Dask or Zarr array unread."""
+    X = adata.X if representation(adata, use_rep) == "X" else adata.obsm[use_rep]
+    if X is None:
+        raise InputError("adata.X is None; pass use_rep as a key of adata.obsm")
+    if isinstance(X, np.ndarray | pd.DataFrame):
+        X = np.asarray(X)
+    elif use_rep == "X" and adata.n_vars <= 50 and not hasattr(X, "dask"):
+        X = dense(X[:])
+    if n_pcs is None or n_pcs == X.shape[1]:
+        return X
+    if not 1 <= n_pcs <= X.shape[1]:
+        raise InputError(f"n_pcs is {n_pcs}, but {use_rep!r} has {X.shape[1]} columns")
+    return X[:, :n_pcs]
+
+
+def dense(block: Any) -> Array:
+    """Read a NumPy, sparse, Dask or backed array into memory."""
+    if hasattr(block, "compute"):
+        block = block.compute()
+    sparse = hasattr(block, "toarray") and not isinstance(block, np.ndarray)
+    return np.asarray(block.toarray() if sparse else block)
+
+
+def row_blocks(n_rows: int, n_columns: int) -> Iterator[slice]:
+    step = max(1, _BLOCK_VALUES // max(n_columns, 1))
+    return (slice(first, min(first + step, n_rows)) for first in range(0, max(n_rows, 1), step))
+
+
+def obs_column(adata: AnnData, key: str) -> pd.Series:
+    if key not in adata.obs:
+        raise InputError(f"adata.obs has no column {key!r}; it has {list(adata.obs)}")
+    return adata.obs[key]
+
+
+def select(adata: AnnData, cells: Cells, name: str) -> Array:
+    """Return the row numbers of the chosen cells."""
+    if isinstance(cells, Mapping):
+        rows = np.flatnonzero(_matching(adata, cells, name))
+    else:
+        rows = _listed(adata, cells, name)
+    if not len(rows):
+        raise InputError(f"{name} selects no cell; pass at least one")
+    return rows
+
+
+def _matching(adata: AnnData, values: Mapping[str, Any], name: str) -> Array:
+    mask = np.ones(adata.n_obs, dtype=bool)
+    for key, wanted in values.items():
+        column = obs_column(adata, key)
+        wanted = list(wanted) if pd.api.types.is_list_like(wanted) else [wanted]
+        present = column.dropna().unique().tolist()
+        if absent := [value for value in wanted if value not in present]:
+            raise InputError(
+                f"{name} asks for {absent}, which adata.obs[{key!r}] lacks; it has {present[:30]}"
+            )
+        mask &= column.isin(wanted).to_numpy()
+    return mask
+
+
+def _listed(adata: AnnData, cells: Any, name: str) -> Array:
+    if isinstance(cells, pd.Series) and cells.dtype.kind == "b":
+        if cells.index.dtype.kind not in "iu" and not cells.index.equals(adata.obs_names):
+            raise InputError(f"{name} is a mask over other cells; build it from this adata.obs")
+        cells = cells.fillna(False).astype(bool)
+    given = np.atleast_1d(sorted(cells) if isinstance(cells, set) else cells)
+    if given.ndim != 1 or (given.size and given.dtype.kind not in "biuOU"):
+        raise InputTypeError(
+            f"{name} must be cell names, row numbers, a mask, or a dict like {{'cell_type': 'A'}}"
+        )
+    if given.dtype.kind == "b":
+        if len(given) != adata.n_obs:
+            raise InputError(f"{name} is a mask of {len(given)} values for {adata.n_obs} cells")
+        return np.flatnonzero(given)
+    if given.dtype.kind in "iu":
+        if len(outside := given[(given < 0) | (given >= adata.n_obs)]):
+            raise InputError(f"{name} has the row {outside[0]}; pass rows 0 to {adata.n_obs - 1}")
+        return given
+    rows = np.asarray(adata.obs_names.get_indexer_for(given))
+    if (rows < 0).any():
+        unknown = str(given[~np.isin(given, adata.obs_names)][0])
+        raise InputError(
+            f"{name} has {unknown!r}, which is not in adata.obs_names; "
+            f"to choose by a column of obs, pass {{'<column>': {unknown!r}}}"
+        )
+    return rows
+
+
+def type_column(adata: AnnData, groupby: str | None, start: Cells | None) -> str | None:
+    """Return the column of obs that holds the cell types, if there is one."""
+    if groupby is not None:
+        obs_column(adata, groupby)
+        return groupby
+    chosen_by = list(start) if isinstance(start, Mapping) else []
+    usual = [key for key in _TYPE_COLUMNS if key in adata.obs]
+    labels = [key for key in chosen_by if key in adata.obs and adata.obs[key].dtype.kind == "O"]
+    return next(iter([key for key in chosen_by if key in usual] + usual + labels), None)
+
+
+def parameters(**values: object) -> dict[str, object]:
+    """Drop what is None, which older versions of anndata cannot write."""
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def write(adata: AnnData, copy: bool, **slots: Mapping[str, Any]) -> AnnData | None:
+    """Store finished results, by slot and key. Tools end here, so a failure changes nothing."""
+    if copy or adata.is_view:
+        actual = adata.to_memory(copy=True) if adata.isbacked else adata.copy()
+        if copy:
+            adata = actual
+        else:
+            # As scanpy does; anndata's own way with a view fails on a backed one.
+            adata._init_as_actual(actual)
+    for slot, entries in slots.items():
+        for key, value in entries.items():
+            getattr(adata, slot)[key] = value
+    return adata if copy else None

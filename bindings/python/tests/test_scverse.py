@@ -1,0 +1,88 @@
+"""The single-cell tools on real data, as real scanpy, scVelo and CellRank leave and take it."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import atlaslearn as al
+
+sc = pytest.importorskip("scanpy")
+
+ENDOCRINE = ["Alpha", "Beta", "Delta", "Epsilon"]
+
+
+def test_three_lines_after_scanpy_and_scvelo(data):
+    scv = pytest.importorskip("scvelo")
+    adata = sc.read_h5ad(data / "pancreas_counts.h5ad")
+    scv.pp.filter_and_normalize(adata, min_shared_counts=20)
+    sc.pp.log1p(adata)
+    sc.pp.pca(adata, n_comps=30)
+    sc.pp.neighbors(adata, n_neighbors=30)
+    scv.pp.moments(adata, n_pcs=None, n_neighbors=None)
+    scv.tl.velocity(adata, mode="deterministic")
+
+    al.tl.learn(adata)
+    al.tl.integrate(adata, start={"cell_type": "Ngn3 high EP"})
+    al.pl.trajectories(adata, color="cell_type")
+
+    paths = adata.uns["atlas_paths"]
+    assert paths["params"]["field"] == "layers['velocity']"
+    assert np.isin(paths["final_type"], ENDOCRINE).mean() >= 0.85
+    spacing = adata.obsp["distances"].data.reshape(adata.n_obs, -1).min(axis=1)
+    assert paths["distance"].mean() < spacing.mean()
+    # Insulin rises on the way to the beta cells.
+    insulin = al.tl.expression(adata, "Ins2", paths=slice(20))[..., 0].mean(axis=0)
+    assert insulin[-1] > insulin[0] + 1
+
+
+def test_cellrank_takes_the_transition_matrix(data):
+    cr = pytest.importorskip("cellrank")
+    adata = sc.read_h5ad(data / "pancreas_pca.h5ad")
+    al.tl.learn(adata, 5, 30)
+    al.tl.transition_matrix(adata)
+    kernel = cr.kernels.PrecomputedKernel(adata, obsp_key="atlas_transitions")
+    mass = (adata.obs["cell_type"] == "Ngn3 high EP").to_numpy(dtype=float)
+    mass /= mass.sum()
+    for _ in range(200):
+        mass = kernel.transition_matrix.T @ mass
+    assert mass[adata.obs["cell_type"].isin(ENDOCRINE)].sum() > 0.8
+
+
+@pytest.mark.parametrize("form", ["memory", "view", "backed", "backed view"])
+@pytest.mark.parametrize("name", ["dentate", "pbmc"])
+def test_defaults_on_small_sets(request, tmp_path, name, form):
+    path = tmp_path / "cells.h5ad"
+    if name == "dentate":
+        sc.read_h5ad(request.getfixturevalue("data") / "dentate_gyrus_200.h5ad").write_h5ad(path)
+    else:
+        sc.datasets.pbmc68k_reduced().write_h5ad(path)
+    adata = sc.read_h5ad(path, backed="r" if "backed" in form else None)
+    if "view" in form:
+        adata = adata[: adata.n_obs - 10]
+    al.tl.learn(adata)
+    al.tl.pseudotime(adata, adata.obs_names[0])
+    times = adata.obs["atlas_pseudotime"].to_numpy()
+    assert times[0] < 0.05 and times[np.isfinite(times)].max() == 1
+    if name == "dentate":
+        al.tl.integrate(adata, {"clusters": "Neuroblast"}, n_steps=50)
+        assert adata.uns["atlas_paths"]["distance"].max() < 2 * adata.obs["atlas_residual"].max()
+        assert al.tl.expression(adata, adata.var_names[:2]).shape[1:] == (51, 2)
+    else:
+        with pytest.raises(ValueError, match="no velocities"):
+            al.tl.integrate(adata, 0)
+    if form == "memory":
+        adata.write_h5ad(path)
+        subprocess.run([sys.executable, "-c", REOPEN, path], check=True, timeout=120)
+
+
+REOPEN = """
+import sys, anndata, numpy as np, atlaslearn as al
+adata = anndata.read_h5ad(sys.argv[1])
+al.tl.pseudotime(adata, adata.obs_names[0], key_added="again")
+assert adata.obs["again"].equals(adata.obs["atlas_pseudotime"])
+if "atlas_paths" in adata.uns:
+    al.tl.integrate(adata, {"clusters": "Neuroblast"}, n_steps=50, key_added="again")
+    assert np.array_equal(adata.uns["again"]["points"], adata.uns["atlas_paths"]["points"])
+"""
