@@ -1,6 +1,8 @@
 """Persistent homology of samples of the learned Klein bottle, beside PCA and UMAP.
 
-The Klein bottle has two long H1 bars and one H2 bar mod 2, and one H1 bar and no H2 mod 3.
+The Klein bottle's Betti numbers are 1, 2, 1 mod 2, and 1, 1, 0 mod 3. They are read at the scale
+1.7. Past 2, the Rips complex of the true surface too fills its narrowest loops, and what is left
+encloses a void mod 3 as well.
 """
 
 import argparse
@@ -16,6 +18,7 @@ import harness
 import shapes
 
 TRUTH = "true surface"
+SCALE = 1.7
 
 
 def representations(n_samples, n_train, threads, umap=True):
@@ -36,15 +39,20 @@ def representations(n_samples, n_train, threads, umap=True):
     return found
 
 
-def diagrams(points, prime):
-    """Return the finite bars of H0, H1 and H2."""
-    found = ripser(points, maxdim=2, coeff=prime)["dgms"]
+def diagrams(points, prime, landmarks):
+    """Return the finite bars of H0, H1 and H2 of landmarks spread evenly among the points."""
+    found = ripser(points, maxdim=2, coeff=prime, n_perm=landmarks)["dgms"]
     return [bars[np.isfinite(bars[:, 1])] for bars in found]
 
 
-def lifetimes(bars, count=3):
+def lifetimes(bars, count):
     """Return the lengths of the longest bars, padded with zeros."""
     return np.sort(np.append(bars[:, 1] - bars[:, 0], np.zeros(count)))[::-1][:count]
+
+
+def betti(bars):
+    """Return the number of H1 and of H2 bars that are alive at SCALE."""
+    return [int(np.sum((each[:, 0] < SCALE) & (each[:, 1] > SCALE))) for each in bars[1:]]
 
 
 def aggregate_bottleneck(first, second):
@@ -63,9 +71,10 @@ def _bottleneck_h0(first, second):
 
 def compute(quick=False, threads=None):
     """Return the diagrams by name and prime, and each name's distance from the truth mod 2."""
-    samples = representations(*((150, 3000) if quick else (640, 10_000)), threads, umap=not quick)
-    bars = {(name, 2): diagrams(points, 2) for name, points in samples.items()}
-    bars |= {(name, 3): diagrams(samples[name], 3) for name in (TRUTH, "atlaslearn")}
+    n_samples, n_train, landmarks = (1000, 3000, 150) if quick else (5000, 10_000, 300)
+    samples = representations(n_samples, n_train, threads, umap=not quick)
+    bars = {(name, 2): diagrams(points, 2, landmarks) for name, points in samples.items()}
+    bars |= {(name, 3): diagrams(samples[name], 3, landmarks) for name in (TRUTH, "atlaslearn")}
     return bars, {name: aggregate_bottleneck(bars[TRUTH, 2], bars[name, 2]) for name in samples}
 
 
@@ -91,17 +100,22 @@ def draw(bars, bottlenecks, folder):
     plt.close(figure)
 
 
+def _describe(bars, count):
+    longest = bars[np.argsort(bars[:, 0] - bars[:, 1])[:count]]
+    return ", ".join(f"{birth:.2f} to {death:.2f}" for birth, death in longest)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--figures", type=Path, help="a folder for the figure")
     args = harness.arguments(None, parser)
     bars, bottlenecks = compute(args.quick, args.threads)
-    print("\n| sample | mod | longest H1 bars | longest H2 bars | aggregate bottleneck |")
-    print("| --- | --- | --- | --- | --- |")
+    print("\n| sample | mod | b1, b2 | longest H1 bars | longest H2 bar | aggregate bottleneck |")
+    print("| --- | --- | --- | --- | --- | --- |")
     for (name, prime), each in bars.items():
-        longest = (", ".join(f"{v:.2f}" for v in lifetimes(each[k])) for k in (1, 2))
         distance = f"{bottlenecks[name]:.2f}" if prime == 2 else ""
-        print(f"| {name} | {prime} | {' | '.join(longest)} | {distance} |")
+        longest = _describe(each[1], 3), _describe(each[2], 1)
+        print(f"| {name} | {prime} | {betti(each)} | {' | '.join(longest)} | {distance} |")
     if args.figures:
         draw(bars, bottlenecks, args.figures)
 

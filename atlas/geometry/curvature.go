@@ -15,6 +15,9 @@ import (
 // Such a chart is far from its data, where its second derivatives are wild.
 const minCurvatureWeight = 0.02
 
+// hiddenErrors is the size, in standard errors, of the terms that a fit can fail to notice.
+const hiddenErrors = 2
+
 // Curvature holds a curvature for each point, and its standard error from the
 // fit, which is 0 on an exact atlas.
 type Curvature struct {
@@ -149,10 +152,14 @@ func (b *bender) measure(dst []float64, row int, in [][]float64) error {
 	if total == 0 {
 		return check.Errorf("the atlas is degenerate at row %v of X, and has no curvature there; see its report", check.Index(row))
 	}
+	planes := float64(b.dim * (b.dim - 1))
 	if sectional {
-		total *= 2
+		total, planes = 2*total, 1
 	}
 	simd.Scale(1/total, dst)
+	// The fit also lacks the higher terms that the noise hid. Across a chart of radius r
+	// they change a curvature K by about K^2 r^2, but by no more than could have been hidden.
+	dst[1] = math.Hypot(dst[1], min(hiddenErrors*dst[1], dst[0]*dst[0]*c.Scale*c.Scale/planes))
 	return nil
 }
 
