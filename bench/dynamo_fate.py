@@ -3,10 +3,10 @@
 The data are from Bastidas-Ponce et al. 2019.
 """
 
+import dynamo as dyn
 import numpy as np
 from scipy.spatial import cKDTree
 
-import _dynamo
 import atlaslearn as al
 import harness
 
@@ -14,7 +14,7 @@ args = harness.arguments(__doc__)
 
 
 def compare(path):
-    dyn = _dynamo.load()
+    dyn.dynamo_logger.main_silence()
     adata = dyn.read_h5ad(path)
     if args.quick:
         adata = adata[::3, ::3].copy()

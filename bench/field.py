@@ -3,9 +3,9 @@
 Both use the same control points and kernel width.
 """
 
+import dynamo
 import numpy as np
 
-import _dynamo
 import atlaslearn as al
 import harness
 
@@ -23,7 +23,7 @@ def sample(n, seed):
 
 
 def compare():
-    dynamo = _dynamo.load()
+    dynamo.dynamo_logger.main_silence()
     (X, V), (fresh, truth), rng = sample(n, 1), sample(5000, 2), np.random.default_rng(3)
     V += 0.3 * rng.normal(size=V.shape)
     V[::20] = 3 * rng.normal(size=V[::20].shape)  # 5% are outliers

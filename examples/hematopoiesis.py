@@ -1,11 +1,10 @@
 """The paper's RNA velocity analysis: 30 PCs, 30 charts of dimension 5, paths from the stem cells.
 
 Pass the file of dynamo.sample_data.hematopoiesis() (Qiu et al. 2022). This script has never
-been run on that file, only on the pancreas, which it takes from ATLASLEARN_DATA if given no file.
+been run on that file, only on the pancreas, with --start "Ngn3 high EP".
 """
 
 import argparse
-import os
 from pathlib import Path
 
 import anndata
@@ -15,18 +14,13 @@ import pandas as pd
 import atlaslearn as al
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("data", nargs="?", type=Path, help="an .h5ad as dynamo or scVelo leaves it")
+parser.add_argument("data", type=Path, help="an .h5ad as dynamo or scVelo leaves it")
 parser.add_argument("--groupby", default="cell_type")
 parser.add_argument("--start", default="HSC")
 parser.add_argument("--t-end", type=float, help="the paper has 500; by default it is chosen")
 parser.add_argument("--method", choices=["default", "paper"], default="default")
 parser.add_argument("--out", type=Path, default=Path("build/out/hematopoiesis.png"))
 args = parser.parse_args()
-if args.data is None:
-    if "ATLASLEARN_DATA" not in os.environ:
-        parser.error("pass a file, or set ATLASLEARN_DATA to run on the pancreas")
-    args.data = Path(os.environ["ATLASLEARN_DATA"]) / "pancreas_pca.h5ad"
-    args.start = "Ngn3 high EP"
 
 adata = anndata.read_h5ad(args.data)
 al.tl.learn(adata, dim=5, n_charts=30, n_pcs=30, method=args.method)

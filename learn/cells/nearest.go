@@ -5,7 +5,6 @@ package cells
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"atlaslearn/atlas"
@@ -131,7 +130,7 @@ func Interpolate(ctx context.Context, cells, values, points atlas.Points) (atlas
 			// The sliver keeps a weight where all the cells are equally far.
 			reach, total := slices.Max(distance)*(1+1e-9)+1e-100, 0.0
 			for j, cell := range index {
-				weight := math.Pow(1-distance[j]/reach, 2)
+				weight := (1 - distance[j]/reach) * (1 - distance[j]/reach)
 				simd.Axpy(weight, values.Read(buffer, int(cell), int(cell)+1), out.Row(i))
 				total += weight
 			}

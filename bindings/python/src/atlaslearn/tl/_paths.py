@@ -79,13 +79,16 @@ def integrate(
     else:
         F, source = kernel_field(adata, where, field, random_state, n_threads)
 
-    def run(backward: bool, seed: int) -> dict[str, Any]:
-        chosen = {"noise": noise, "seed": seed, "backward": backward, "n_threads": n_threads}
-        return dict(
-            vars(where.atlas.integrate(F, where.X[rows], t_end, n_steps, **chosen, **options))
-        )
-
     seed = options.pop("seed", random_state)
+    options.update(noise=noise, n_threads=n_threads)
+
+    def run(backward: bool, seed: int) -> dict[str, Any]:
+        X0 = where.X[rows]
+        found = where.atlas.integrate(
+            F, X0, t_end, n_steps, seed=seed, backward=backward, **options
+        )
+        return dict(vars(found))
+
     paths = run(direction == "backward", seed)
     if direction == "both":
         paths = _join(run(True, seed + 1), paths)
@@ -107,9 +110,9 @@ def integrate(
     key, obs = key_added or f"{atlas_key}_paths", {}
     if groupby is not None:
         final = np.full(adata.n_obs, None)
-        final[rows] = paths["final_type"]
+        final[rows] = [name or None for name in paths["final_type"]]
         categories = pd.Categorical(adata.obs[groupby]).categories.astype(str)
-        obs[f"{key}_final_type"] = pd.Categorical(np.where(final == "", None, final), categories)
+        obs[f"{key}_final_type"] = pd.Categorical(final, categories)
     if verbose:
         print(f"{len(rows)} paths along {source}, {direction} for a time of {t_end:.4g}")
     return write(adata, copy, uns={key: paths}, obs=obs)
