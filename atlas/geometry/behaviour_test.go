@@ -45,6 +45,20 @@ func TestGeodesicsGoRoundAHole(t *testing.T) {
 	}
 }
 
+func TestGeodesicsGoRoundANarrowSlit(t *testing.T) {
+	for seed := range uint64(3) {
+		square := learnFrom(cloud(8_000, 3, seed, 0, func(x []float64, random *rand.Rand) {
+			for math.Abs(x[0]) < 0.12 && x[1] < 0.6 {
+				x[0], x[1] = 2*random.Float64()-1, 2*random.Float64()-1
+			}
+		}), 2, 14)
+		want := 2*math.Hypot(0.18, 1.4) + 0.24
+		if got := must(square.Distance(t.Context(), point(-0.3, -0.8, 0), point(0.3, -0.8, 0), accurate))[0]; got < 0.85*want || got > want {
+			t.Errorf("the distance is %v, want %v less the edge's margin", got, want)
+		}
+	}
+}
+
 func TestExpStopsAtTheEdge(t *testing.T) {
 	ctx, ring := t.Context(), learnedAnnulus()
 	v := atlas.Matrix{Rows: 3, Cols: 3, Data: []float64{0, 0.5, 0, 5, 0, 0, -3, 0, 0}}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"atlaslearn/atlas"
 	"atlaslearn/atlas/geometry/internal/deltanet"
@@ -12,7 +13,8 @@ import (
 )
 
 const (
-	maxRoutes = 4
+	maxRoutes  = 4
+	maxRetries = 3
 	// The tolerances are shares of a path's energy: enough to compare routes, to
 	// give a length, and to give a direction, whose error goes as their root.
 	routeTolerance     = 1e-4
@@ -75,9 +77,7 @@ func (s *straightener) straighten(ctx context.Context, routes []deltanet.Route, 
 	}
 	shortest := 0.0
 	for i, route := range routes {
-		polygon := s.trace(roots[route.Root].Point, route.Nodes)
-		s.puller.Lay(&s.rival, polygon, s.sides(polygon, route.Nodes), frames[route.Root], s.frames[1])
-		if err := s.puller.Tighten(ctx, &s.rival, routeTolerance); err != nil {
+		if err := s.pull(ctx, roots[route.Root].Point, frames[route.Root], route.Nodes); err != nil {
 			return 0, err
 		}
 		if length, _ := s.rival.Length(); i == 0 || length < shortest {
@@ -91,6 +91,21 @@ func (s *straightener) straighten(ctx context.Context, routes []deltanet.Route, 
 		return root, s.refine(ctx, lengthTolerance)
 	}
 	return root, nil
+}
+
+// pull leaves in s.rival the route through the nodes, pulled taut. If that draws
+// it through a narrow gap in the data, it starts again with shorter sides.
+func (s *straightener) pull(ctx context.Context, start, frame []float64, nodes []int32) error {
+	polygon := s.trace(start, nodes)
+	sides := s.sides(polygon, nodes)
+	watch := !s.finder.Rough() && sides > 1 && slices.ContainsFunc(nodes, s.finder.Coastal)
+	for retries := 0; ; retries++ {
+		s.puller.Lay(&s.rival, polygon, sides, frame, s.frames[1])
+		err := s.puller.Tighten(ctx, &s.rival, routeTolerance)
+		if sides *= 2; err != nil || !watch || retries == maxRetries || sides > taut.MaxSides || !s.puller.Leaks(&s.rival) {
+			return err
+		}
+	}
 }
 
 func (s *straightener) refine(ctx context.Context, tolerance float64) error {

@@ -84,14 +84,14 @@ func Resample(dst, polygon dense.Matrix) {
 
 // Puller lays, refines and tightens paths, for one goroutine.
 type Puller struct {
-	cursor        *atlas.Cursor
-	dim, ambient  int
-	floor         float64
-	trial         Path
-	inward, local []float64
-	step          dense.Matrix
-	chain         chain
-	history       history
+	cursor                *atlas.Cursor
+	dim, ambient          int
+	floor                 float64
+	trial                 Path
+	inward, local, sample []float64
+	step                  dense.Matrix
+	chain                 chain
+	history               history
 }
 
 // NewPuller returns a puller that moves the given cursor as it pleases, and
@@ -99,7 +99,10 @@ type Puller struct {
 func NewPuller(cursor *atlas.Cursor, floor float64) *Puller {
 	ambient := len(cursor.Point)
 	d := len(cursor.Frame) / ambient
-	return &Puller{cursor: cursor, dim: d, ambient: ambient, floor: floor, inward: make([]float64, ambient), local: make([]float64, d)}
+	return &Puller{
+		cursor: cursor, dim: d, ambient: ambient, floor: floor,
+		inward: make([]float64, ambient), local: make([]float64, d), sample: make([]float64, ambient),
+	}
 }
 
 // shape gives p its number of sides and the frames at its ends.
@@ -148,6 +151,25 @@ func (u *Puller) Refine(p *Path) {
 	}
 	u.land(&u.trial)
 	*p, u.trial = u.trial, *p
+}
+
+// Leaks reports whether p strays from the data by much of a side. Its sides are
+// then too long for a narrow gap, through which pulling may have drawn it.
+func (u *Puller) Leaks(p *Path) bool {
+	x := u.sample
+	for i := range p.Sides() {
+		a, b := p.Points.Row(i), p.Points.Row(i+1)
+		for _, t := range [2]float64{0, 0.5} {
+			for k := range x {
+				x[k] = a[k] + t*(b[k]-a[k])
+			}
+			u.cursor.Probe(x)
+			if depth := u.cursor.Depth(u.inward); -depth > dense.Norm(u.inward)*dense.Distance(a, b)/6 {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // land moves the inner vertices onto the surface, and finds the energy and its gradient.
