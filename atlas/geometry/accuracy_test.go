@@ -36,6 +36,7 @@ func kleinGeodesics(t *testing.T) (x, y atlas.Matrix, distances []float64) {
 }
 
 func TestKleinDistances(t *testing.T) {
+	slow(t)
 	x, y, truth := kleinGeodesics(t)
 	for _, c := range []struct {
 		name               string
@@ -99,6 +100,7 @@ func TestApproximationsAreCloseNearby(t *testing.T) {
 }
 
 func TestFiveDimensionalSphere(t *testing.T) {
+	slow(t)
 	ctx, got := t.Context(), learnFrom(cloud(8_000, 6, 1, 0, onSphere), 5, 30)
 	want := geometry.NewSolver(must(manifolds.NewSphere(5)))
 	x, y := cloud(40, 6, 2, 0, onSphere), cloud(40, 6, 3, 0, onSphere)
@@ -147,6 +149,7 @@ func TestTorusGeodesicsKeepClairautsConstant(t *testing.T) {
 }
 
 func TestInterpolatedDistancesFollowTheAccurateOnes(t *testing.T) {
+	slow(t)
 	ctx, solver := t.Context(), learnedKlein()
 	roots, y := cloud(3, 9, 5, 0, onKlein), cloud(300, 9, 6, 0, onKlein)
 	all := must(solver.PairwiseDistances(ctx, y, roots, accurate))

@@ -46,6 +46,7 @@ func TestGeodesicsGoRoundAHole(t *testing.T) {
 }
 
 func TestGeodesicsGoRoundANarrowSlit(t *testing.T) {
+	slow(t)
 	for seed := range uint64(3) {
 		square := learnFrom(cloud(8_000, 3, seed, 0, func(x []float64, random *rand.Rand) {
 			for math.Abs(x[0]) < 0.12 && x[1] < 0.6 {
@@ -100,6 +101,7 @@ func second[T any](_ T, err error) error { return err }
 
 // The tolerances are four standard errors.
 func TestSamplesAreUniformByVolume(t *testing.T) {
+	slow(t)
 	const n = 10_000
 	lopsided := cloud(10_000, 3, 1, 0, func(x []float64, random *rand.Rand) {
 		for onSphere(x, random); random.Float64() > 0.6+0.4*x[2]; {
@@ -155,6 +157,7 @@ func TestTorusCurvature(t *testing.T) {
 
 // The product of a sphere and a circle is curved only in the sphere's planes.
 func TestSectionalCurvatureTellsPlanesApart(t *testing.T) {
+	slow(t)
 	product := learnFrom(cloud(12_000, 5, 1, 0, func(x []float64, random *rand.Rand) {
 		onSphere(x[:3], random)
 		onSphere(x[3:], random)
@@ -191,6 +194,7 @@ func TestNoiseIsNotReadAsCurvature(t *testing.T) {
 }
 
 func TestMeanOfACap(t *testing.T) {
+	slow(t)
 	ctx := t.Context()
 	x := cloud(150, 3, 7, 0, func(x []float64, random *rand.Rand) {
 		for onSphere(x, random); x[0] < -0.3; {
@@ -214,6 +218,7 @@ func TestMeanOfACap(t *testing.T) {
 }
 
 func TestResultsFollowScaleAndOffset(t *testing.T) {
+	slow(t)
 	ctx := t.Context()
 	results := func(scale, offset float64) []float64 {
 		move := func(m atlas.Matrix) atlas.Matrix {

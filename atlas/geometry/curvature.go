@@ -41,16 +41,20 @@ func (s *Solver) SectionalCurvature(ctx context.Context, x, u, v atlas.Points) (
 
 func (s *Solver) curvature(ctx context.Context, args ...batch.Arg) (Curvature, error) {
 	worker := func() rowFunc { return newBender(s.atlas).measure }
+	d := s.atlas.Dim()
 	_, known := s.atlas.NewCharts().(atlas.Curved)
+	tooLarge := check.Output("learn the atlas with a lower dim, or run PCA first", 16*d*d, max(d*d, s.atlas.AmbientDim()))
 	if s.closed != nil {
 		if _, ok := s.closed.NewFormulas().(atlas.Sectional); ok {
-			worker, known = s.curvatureByFormula, true
+			worker, known, tooLarge = s.curvatureByFormula, true, nil
 		}
 	}
 	if !known {
 		return Curvature{}, check.Errorf("the atlas's charts have no second derivatives, so its curvature is unknown")
 	}
-	d := s.atlas.Dim()
+	if tooLarge != nil {
+		return Curvature{}, tooLarge
+	}
 	out, err := batch.Loop{Stage: "measuring curvature", Grain: max(1, 512/(d*d)), Args: args}.Map(ctx, 2, worker)
 	if err != nil {
 		return Curvature{}, err

@@ -104,3 +104,10 @@ func within(t *testing.T, what string, errors []float64, median, largest float64
 	}
 	report("%s: median error %.2g (bound %g), largest %.2g (bound %g)", what, quantile(errors, 0.5), median, slices.Max(errors), largest)
 }
+
+func slow(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("takes a second or more")
+	}
+}

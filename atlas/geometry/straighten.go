@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"atlaslearn/atlas"
 	"atlaslearn/atlas/geometry/internal/deltanet"
@@ -51,18 +50,15 @@ func (s *straightener) sides(polygon atlas.Matrix, nodes []int32) int {
 	if length < straightShare*scale {
 		return 1
 	}
-	// A side is short for the charts' curvature, and near the edge for the holes that the net can see.
-	side := func(chart int, coastal bool) float64 {
-		scale, spacing := s.finder.Scale(chart), s.finder.Spacing(chart)
-		if coastal {
-			return min(0.75*scale, max(2*spacing, scale/16))
-		}
-		return min(0.75*scale, max(4*spacing, scale/4))
+	// A side is short for the charts' curvature, and for the holes that the net can see.
+	side := func(chart int) float64 {
+		scale := s.finder.Scale(chart)
+		return min(0.75*scale, max(4*s.finder.Spacing(chart), scale/8))
 	}
-	mean := 1 / side(s.ends[1].Chart, false)
+	mean := 1 / side(s.ends[1].Chart)
 	most := mean
 	for _, node := range nodes {
-		density := 1 / side(s.finder.Charts[node], s.finder.Coastal(node))
+		density := 1 / side(s.finder.Charts[node])
 		mean, most = mean+density, max(most, density)
 	}
 	mean /= float64(len(nodes) + 1)
@@ -98,11 +94,10 @@ func (s *straightener) straighten(ctx context.Context, routes []deltanet.Route, 
 func (s *straightener) pull(ctx context.Context, start, frame []float64, nodes []int32) error {
 	polygon := s.trace(start, nodes)
 	sides := s.sides(polygon, nodes)
-	watch := !s.finder.Rough() && sides > 1 && slices.ContainsFunc(nodes, s.finder.Coastal)
 	for retries := 0; ; retries++ {
 		s.puller.Lay(&s.rival, polygon, sides, frame, s.frames[1])
 		err := s.puller.Tighten(ctx, &s.rival, routeTolerance)
-		if sides *= 2; err != nil || !watch || retries == maxRetries || sides > taut.MaxSides || !s.puller.Leaks(&s.rival) {
+		if sides *= 2; err != nil || s.finder.Rough() || retries == maxRetries || sides > taut.MaxSides || !s.puller.Leaks(&s.rival) {
 			return err
 		}
 	}

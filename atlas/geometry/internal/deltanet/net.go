@@ -34,7 +34,7 @@ type Net struct {
 
 	atlas    atlas.Atlas
 	patches  []patch
-	coastal  []bool // whether the data's edge is near a node
+	coastal  []bool // whether some link of a node passes near the data's edge
 	doubtful []bool // whether some link of a node leaves the surface or the data
 	offsets  []int
 	links    []link
@@ -196,9 +196,6 @@ func (n *Net) Spacing(chart int) float64 { return n.patches[chart].spacing }
 
 // Scale returns a length over which a chart is nearly flat.
 func (n *Net) Scale(chart int) float64 { return n.patches[chart].scale }
-
-// Coastal reports whether the data's edge is near a node.
-func (n *Net) Coastal(node int32) bool { return n.coastal[node] }
 
 // Nearby is a node and its distance from a point.
 type Nearby struct {

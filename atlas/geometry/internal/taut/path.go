@@ -24,8 +24,6 @@ const edgeStiffness = 8
 type Path struct {
 	Points dense.Matrix // the vertices
 	Frames dense.Matrix // the tangent frame at each, d x D a row
-	// Coastal reports whether the path passes near the data's edge.
-	Coastal bool
 
 	energy   float64
 	gradient dense.Matrix // of the energy: tangent, and zero at the ends
@@ -87,6 +85,7 @@ type Puller struct {
 	cursor                *atlas.Cursor
 	dim, ambient          int
 	floor                 float64
+	coastal               bool // whether the path has come near the data's edge since it was laid
 	trial                 Path
 	inward, local, sample []float64
 	step                  dense.Matrix
@@ -124,6 +123,7 @@ func (u *Puller) shapeTrial(p *Path, sides int) {
 // Lay puts p along a polygon near the surface, whose ends lie on it and have the
 // given frames. The number of sides is 1 or even.
 func (u *Puller) Lay(p *Path, polygon dense.Matrix, sides int, first, last []float64) {
+	u.coastal = false
 	u.shape(p, sides, first, last)
 	Resample(p.Points, polygon)
 	u.land(p)
@@ -156,6 +156,9 @@ func (u *Puller) Refine(p *Path) {
 // Leaks reports whether p strays from the data by much of a side. Its sides are
 // then too long for a narrow gap, through which pulling may have drawn it.
 func (u *Puller) Leaks(p *Path) bool {
+	if !u.coastal {
+		return false
+	}
 	x := u.sample
 	for i := range p.Sides() {
 		a, b := p.Points.Row(i), p.Points.Row(i+1)
@@ -164,7 +167,7 @@ func (u *Puller) Leaks(p *Path) bool {
 				x[k] = a[k] + t*(b[k]-a[k])
 			}
 			u.cursor.Probe(x)
-			if depth := u.cursor.Depth(u.inward); -depth > dense.Norm(u.inward)*dense.Distance(a, b)/6 {
+			if depth := u.cursor.Depth(u.inward); -depth > dense.Norm(u.inward)*dense.Distance(a, b)/3 {
 				return true
 			}
 		}
@@ -175,7 +178,7 @@ func (u *Puller) Leaks(p *Path) bool {
 // land moves the inner vertices onto the surface, and finds the energy and its gradient.
 func (u *Puller) land(p *Path) {
 	c, sides := u.cursor, p.Sides()
-	p.energy, p.Coastal = 0, false
+	p.energy = 0
 	clear(p.gradient.Data)
 	for i := 1; i < sides; i++ {
 		x := p.Points.Row(i)
@@ -187,7 +190,7 @@ func (u *Puller) land(p *Path) {
 		}
 		copy(p.Frames.Row(i), c.Frame)
 		depth := c.Depth(u.inward)
-		p.Coastal, p.outside[i] = p.Coastal || depth < 1, false
+		u.coastal, p.outside[i] = u.coastal || depth < 1, false
 		if depth >= 0 {
 			continue
 		}

@@ -48,7 +48,7 @@ func (u *Puller) Tighten(ctx context.Context, p *Path, tolerance float64) error 
 		u.history.record(p, &u.trial)
 		gain := p.energy - u.trial.energy
 		*p, u.trial = u.trial, *p
-		if (p.Coastal || u.hasty()) && gain < tolerance*p.energy/4 {
+		if (u.hasty() || slices.Contains(p.outside[1:p.Sides()], true)) && gain < tolerance*p.energy/4 {
 			break
 		}
 	}
