@@ -135,7 +135,7 @@ func (r *fieldReader) solve(ctx context.Context, node int) {
 	n := &r.nodes[node]
 	r.cursor.Probe(r.net.Points.Row(node))
 	r.mark(1)
-	routes := r.finder.Routes(&r.fromRoots, &r.ends[1], maxRoutes)
+	routes := r.finder.Routes(&r.fromRoots, &r.ends[1], r.routeCount())
 	if n.root, n.err = r.straighten(ctx, routes, r.roots, r.rootFrames); n.err != nil {
 		if errors.Is(n.err, errApart) {
 			n.distance, n.err = math.Inf(1), nil

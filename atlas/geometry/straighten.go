@@ -113,9 +113,17 @@ func (s *straightener) refine(ctx context.Context, tolerance float64) error {
 	return s.puller.Tighten(ctx, &s.path, tolerance)
 }
 
+// routeCount returns how many routes to try. On a rough surface their lengths cannot be told apart.
+func (s *straightener) routeCount() int {
+	if s.finder.Rough() {
+		return 1
+	}
+	return maxRoutes
+}
+
 // connect leaves in s.path the geodesic between the ends.
 func (s *straightener) connect(ctx context.Context) error {
-	_, err := s.straighten(ctx, s.routes(maxRoutes), s.ends[:1], s.frames[:1])
+	_, err := s.straighten(ctx, s.routes(s.routeCount()), s.ends[:1], s.frames[:1])
 	return err
 }
 

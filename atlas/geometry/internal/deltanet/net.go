@@ -68,29 +68,41 @@ func New(ctx context.Context, a atlas.Atlas) (*Net, error) {
 	if learned && a.Dim() == 1 {
 		want = max(minChartNodes, want/4)
 	}
-	moves := make([]float64, a.NumCharts())
-	advance := parallel.Stage(ctx, "building the net", a.NumCharts())
-	err := parallel.ForWith(ctx, a.NumCharts(), 1, func() *atlas.Cursor { return atlas.NewCursor(a) },
-		func(c *atlas.Cursor, chart, _ int) error {
-			points := candidates[chart]
-			if have := len(points) / ambient; have == 0 || (a.Dim() <= maxGridDim && have < 2*want) {
-				points = appendGrid(points, c, bounded, chart, 3*want)
-			}
-			n.patches[chart].scale = bounded.Scale(chart)
-			nodes := spread(dense.Matrix{Rows: len(points) / ambient, Cols: ambient, Data: points}, want)
-			candidates[chart], moves[chart] = settle(ctx, c, nodes, bounded.Scale(chart))
-			advance(1)
-			return ctx.Err()
-		})
+	eachChart := func(body func(c *atlas.Cursor, chart int)) error {
+		advance := parallel.Stage(ctx, "building the net", a.NumCharts())
+		return parallel.ForWith(ctx, a.NumCharts(), 1, func() *atlas.Cursor { return atlas.NewCursor(a) },
+			func(c *atlas.Cursor, chart, _ int) error {
+				body(c, chart)
+				advance(1)
+				return ctx.Err()
+			})
+	}
+	nodes, gaps := make([]dense.Matrix, a.NumCharts()), make([]float64, a.NumCharts())
+	err := eachChart(func(c *atlas.Cursor, chart int) {
+		points := candidates[chart]
+		if have := len(points) / ambient; have == 0 || (a.Dim() <= maxGridDim && have < 2*want) {
+			points = appendGrid(points, c, bounded, chart, 3*want)
+		}
+		n.patches[chart].scale = bounded.Scale(chart)
+		nodes[chart] = spread(dense.Matrix{Rows: len(points) / ambient, Cols: ambient, Data: points}, want)
+		for i := range nodes[chart].Rows {
+			c.Probe(nodes[chart].Row(i))
+			gaps[chart] += dense.Distance(c.Point, nodes[chart].Row(i)) / float64(nodes[chart].Rows) / n.Scale(chart)
+		}
+	})
 	if err != nil {
 		return nil, err
 	}
-	slices.Sort(moves)
-	if n.Roughness = moves[len(moves)/2]; n.Rough() {
+	slices.Sort(gaps)
+	if n.Roughness = gaps[len(gaps)/2]; n.Rough() {
 		// Each node is the farthest from those before it, so the first make a coarser net.
-		for chart, nodes := range candidates {
-			candidates[chart] = nodes[:min(len(nodes), max(minChartNodes, want/3)*ambient)]
-		}
+		want = max(minChartNodes, want/4)
+	}
+	err = eachChart(func(c *atlas.Cursor, chart int) {
+		candidates[chart] = settle(ctx, c, nodes[chart].Slice(0, min(want, nodes[chart].Rows)), n.Scale(chart))
+	})
+	if err != nil {
+		return nil, err
 	}
 	n.setNodes(candidates)
 	if err := n.join(ctx); err != nil {
@@ -102,18 +114,16 @@ func New(ctx context.Context, a atlas.Atlas) (*Net, error) {
 // Rough reports whether the charts disagree so much that fine detail of the surface means nothing.
 func (n *Net) Rough() bool { return n.Roughness > 0.06 }
 
-// settle moves a chart's nodes onto the surface, and drops those that leave the
-// chart in doing so, unless all do. It also returns their mean move, in scales.
-func settle(ctx context.Context, c *atlas.Cursor, nodes dense.Matrix, scale float64) (kept []float64, meanMove float64) {
+// settle moves a chart's nodes onto the surface, and drops those that leave the chart in doing so, unless all do.
+func settle(ctx context.Context, c *atlas.Cursor, nodes dense.Matrix, scale float64) (kept []float64) {
 	for i := 0; i < nodes.Rows && ctx.Err() == nil; i++ {
 		c.Settle(nodes.Row(i))
 		c.Confine()
-		move := dense.Distance(c.Point, nodes.Row(i)) / scale
-		if meanMove += move / float64(nodes.Rows); move < 1 || (len(kept) == 0 && i == nodes.Rows-1) {
+		if dense.Distance(c.Point, nodes.Row(i)) < scale || (len(kept) == 0 && i == nodes.Rows-1) {
 			kept = append(kept, c.Point...)
 		}
 	}
-	return kept, meanMove
+	return kept
 }
 
 // appendGrid adds to points the part of a low-discrepancy lattice that the chart

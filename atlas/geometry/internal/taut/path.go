@@ -182,7 +182,7 @@ func (u *Puller) land(p *Path) {
 	clear(p.gradient.Data)
 	for i := 1; i < sides; i++ {
 		x := p.Points.Row(i)
-		near := 1e-3 * simd.SqDist(x, p.Points.Row(i-1))
+		near := max(1e-3, 4*u.floor) * simd.SqDist(x, p.Points.Row(i-1))
 		for round, moved := 0, math.Inf(1); round < 4 && moved > near; round++ {
 			c.Probe(x)
 			moved = simd.SqDist(x, c.Point)
