@@ -1,7 +1,6 @@
 package learn
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -52,8 +51,13 @@ func (c *cloud) untangle(ctx context.Context, fits []*fit) ([]*fit, error) {
 			break
 		}
 	}
-	if c.NumCharts == 0 {
-		return fits, nil
+	least := 1
+	if c.NumCharts > 0 {
+		least = count
+	}
+	fits, err := c.dissolve(ctx, fits, len(fits)-least)
+	if err != nil || c.NumCharts == 0 {
+		return fits, err
 	}
 	return c.mergeDownTo(ctx, fits, count)
 }
@@ -77,6 +81,11 @@ func (c *cloud) reassign(ctx context.Context, fits []*fit) (bool, error) {
 	if err != nil || slices.Equal(labels, next) {
 		return false, err
 	}
+	return true, c.relabel(ctx, fits, labels, next)
+}
+
+// relabel refits the charts whose points change, and leaves nil for one that loses them all.
+func (c *cloud) relabel(ctx context.Context, fits []*fit, labels, next []int32) error {
 	changed := make([]bool, len(fits))
 	for point, chart := range next {
 		if chart != labels[point] {
@@ -84,8 +93,10 @@ func (c *cloud) reassign(ctx context.Context, fits []*fit) (bool, error) {
 		}
 	}
 	clusters := groups(next, len(fits))
-	return true, c.each(ctx, len(fits), func(f *fitter, i int) {
-		if changed[i] {
+	return c.each(ctx, len(fits), func(f *fitter, i int) {
+		if len(clusters[i]) == 0 {
+			fits[i] = nil
+		} else if changed[i] {
 			fits[i] = f.fit(clusters[i], fits[i].isolated)
 		}
 	})
@@ -107,48 +118,6 @@ func (f *fitter) betterChart(point int32, miss float64, labels []int32, fits []*
 		}
 	}
 	return best
-}
-
-// mergeDownTo pays for the parted sheets by joining the pairs of small neighbours that lose least by it.
-func (c *cloud) mergeDownTo(ctx context.Context, fits []*fit, count int) ([]*fit, error) {
-	type merger struct {
-		pair  [2]int
-		union *fit
-		cost  float64
-	}
-	for len(fits) > count {
-		var mergers []merger
-		for i, neighbors := range c.adjacency(fits) {
-			for _, j := range neighbors {
-				if i < j {
-					mergers = append(mergers, merger{pair: [2]int{i, j}, cost: float64(fits[i].own + fits[j].own)})
-				}
-			}
-		}
-		cheaper := func(a, b merger) int { return cmp.Compare(a.cost, b.cost) }
-		slices.SortStableFunc(mergers, cheaper)
-		mergers = mergers[:min(len(mergers), 16+8*(len(fits)-count))]
-		err := c.each(ctx, len(mergers), func(f *fitter, i int) {
-			m := &mergers[i]
-			a, b := fits[m.pair[0]], fits[m.pair[1]]
-			m.union = f.fit(slices.Concat(a.members(), b.members()), a.isolated || b.isolated)
-			m.cost = m.union.loss(m.union.radius) - a.loss(m.union.radius) - b.loss(m.union.radius)
-		})
-		if err != nil || len(mergers) == 0 {
-			return fits, err
-		}
-		slices.SortStableFunc(mergers, cheaper)
-		// Half the excess a round, so that no poor pair is taken while better ones may yet appear.
-		taken := map[int]bool{}
-		wanted := (len(fits) - count + 1) / 2
-		for _, m := range mergers[:min(len(mergers), 2*wanted)] {
-			if i, j := m.pair[0], m.pair[1]; len(taken) < 2*wanted && !taken[i] && !taken[j] {
-				fits[i], fits[j], taken[i], taken[j] = m.union, nil, true, true
-			}
-		}
-		fits = slices.DeleteFunc(fits, func(t *fit) bool { return t == nil })
-	}
-	return fits, nil
 }
 
 // adjacency lists, for each chart, those that the graph links it to.

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from . import _dask
 from ._call import Result
 from ._matrix import Array, Matrix, MatrixLike, column, matrix
 from ._object import Object
@@ -116,8 +117,12 @@ class Charts(Object):
     ) -> Array:
         """Return the nearest point of the surface to each of `X`.
 
-        On a learned atlas, the surface is the seam-free blend of the charts.
+        On a learned atlas, the surface is the seam-free blend of the charts, and ends where
+        the data does. A Dask array gives a lazy Dask array.
         """
+        if _dask.is_dask(X):
+            blocks = _dask.Mapped(lambda block, _: self.project(block, n_threads=n_threads), X)
+            return blocks.array(self.point_shape, np.float64)
         result = self._call(
             "atl_project", self._points("X", X), n_threads=n_threads, progress=progress
         )

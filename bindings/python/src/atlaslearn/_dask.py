@@ -51,7 +51,8 @@ def _blocks(array: Any) -> Iterator[tuple[Any, int, int]]:
 
 def _once(value: object) -> Any:
     """Put a value in the graph once, for many tasks to share."""
-    return importlib.import_module("dask").delayed(value, pure=False, traverse=False)
+    delayed = importlib.import_module("dask").delayed
+    return delayed(operator.getitem)(delayed([value], pure=False, traverse=False), 0)
 
 
 def _checked(block: Any, offset: int) -> Array:
@@ -120,22 +121,24 @@ def learn(
     return atlas, streamed
 
 
-def _apply(model: bytes, method: str, block: Any, offset: int, options: dict[str, Any]) -> Any:
-    return getattr(from_bytes(model), method)(_checked(block, offset), **options)
+def _apply(function: Callable[[Array, int], object], block: Any, offset: int) -> object:
+    return function(_checked(block, offset), offset)
 
 
-def map_rows(
-    model: Model, method: str, X: Any, shape: tuple[int, ...], dtype: DTypeLike, **options: Any
-) -> Array:
-    """Return a lazy Dask array of a model's method, which gives an item of `shape` for each row."""
-    dask, arrays = importlib.import_module("dask"), importlib.import_module("dask.array")
-    shared = _once(model.to_bytes())
-    parts = [
-        arrays.from_delayed(
-            dask.delayed(_apply)(shared, method, block, start, options),
-            (end - start, *shape),
-            dtype,
-        )
-        for block, start, end in _blocks(_by_rows(X))
-    ]
-    return cast("Array", arrays.concatenate(parts))
+class Mapped:
+    """The lazy results of ``function(block, first_row)`` on each block of rows."""
+
+    def __init__(self, function: Callable[[Array, int], object], X: Any) -> None:
+        task, shared = importlib.import_module("dask").delayed(_apply), _once(function)
+        self._parts = [
+            (task(shared, block, start), end - start) for block, start, end in _blocks(_by_rows(X))
+        ]
+
+    def array(self, shape: tuple[int, ...], dtype: DTypeLike, attribute: str = "") -> Array:
+        """Join the results, or an attribute of each, which hold an item of `shape` a row."""
+        arrays = importlib.import_module("dask.array")
+        parts = [
+            arrays.from_delayed(getattr(part, attribute) if attribute else part, (n, *shape), dtype)
+            for part, n in self._parts
+        ]
+        return cast("Array", arrays.concatenate(parts))

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from . import _dask
 from ._call import Result, call
 from ._charts import Charts
 from ._errors import InputError, InputTypeError
@@ -34,7 +35,8 @@ class Trajectories:
     status: Array
 
     def __repr__(self) -> str:
-        counts = dict(Counter(np.atleast_1d(self.status).tolist()))
+        lazy = _dask.is_dask(self.status)
+        counts = "lazy" if lazy else dict(Counter(np.atleast_1d(self.status).tolist()))
         return f"Trajectories(shape={self.points.shape}, t_end={self.times[-1]:.4g}, {counts})"
 
 
@@ -63,6 +65,8 @@ class FlowMethods(Charts):
         ----------
         F
             A `VectorField`, or a function from a batch of points (m, D) to vectors (m, D).
+        X0
+            The starts, (n, D). A Dask array gives lazy Dask arrays.
         t_end
             Negative runs backward. By default, the time in which the field's mean speed
             covers the manifold's diameter 4 times; `backward` reverses that one too.
@@ -95,6 +99,8 @@ class FlowMethods(Charts):
         )
 
     def _integrate(self, F: Any, X0: MatrixLike, **options: Any) -> Trajectories:
+        if _dask.is_dask(X0):
+            return self._integrate_blocks(F, X0, options)
         starts = self._points("X0", X0)
         if isinstance(F, VectorField):
             found = self._call("atl_integrate", F._handle, starts, **options)
@@ -111,6 +117,18 @@ class FlowMethods(Charts):
             found.rows("charts"),
             _STATUS_NAMES[found.rows("status")],
         )
+
+    def _integrate_blocks(self, F: Any, X0: Any, options: dict[str, Any]) -> Trajectories:
+        # One path now checks the arguments, and gives the times that all blocks share.
+        first = self._integrate(F, np.asarray(X0[:1]), **options)
+        blocks = _dask.Mapped(
+            lambda block, row: self._integrate(F, block, first_row=row, **options), X0
+        )
+        points, charts, status = (
+            blocks.array(getattr(first, name).shape[1:], getattr(first, name).dtype, name)
+            for name in ("points", "charts", "status")
+        )
+        return Trajectories(points, first.times, charts, status)
 
     def _step_through(
         self, F: Callable[[Array], MatrixLike], starts: Matrix, options: dict[str, Any]

@@ -84,11 +84,9 @@ class LearnedAtlas(Atlas, Model, kind="atlas"):
         For a large Dask array they are a lazy Dask array, and are not saved with the model.
         """
         if self._training is not None:
-            return _dask.map_rows(self, "_charts_of", self._training, (), np.int32)
+            charts = _dask.Mapped(lambda block, _: self.locate(block)[0], self._training)
+            return charts.array((), np.int32)
         return self._call("atl_labels")["labels"]
-
-    def _charts_of(self, X: MatrixLike) -> Array:
-        return self.locate(X)[0]
 
     def report(self, *, n_threads: int | None = None) -> Report:
         """Return the fit of each chart, the seams, the components and plain warnings."""
@@ -114,18 +112,6 @@ class LearnedAtlas(Atlas, Model, kind="atlas"):
             "atl_support", self._points("X", X), n_threads=n_threads, progress=progress
         )
         return Support(result.rows("distance"), result.rows("supported").astype(np.bool_))
-
-    def project(
-        self, X: MatrixLike, *, n_threads: int | None = None, progress: bool | None = None
-    ) -> Array:
-        """Return the nearest point of the blended surface, within the data, to each of `X`.
-
-        A Dask array gives a lazy Dask array.
-        """
-        if _dask.is_dask(X):
-            shape = self.point_shape
-            return _dask.map_rows(self, "project", X, shape, np.float64, n_threads=n_threads)
-        return super().project(X, n_threads=n_threads, progress=progress)
 
 
 def learn(
