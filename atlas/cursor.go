@@ -114,7 +114,10 @@ func (c *Cursor) iterate(target []float64, rounds int) (converged bool) {
 		dense.Sub(c.step, c.Point, c.at)
 		if target != nil {
 			dense.Sub(c.pull, target, c.Point)
+			// From afar, the surface's curvature multiplies the effect of each step.
+			lever := 1 + 0.3*math.Max(0, dense.Norm(c.pull)/c.Scale-2)
 			c.Tangent(c.pull, c.pull)
+			simd.Scale(1/lever, c.pull)
 			simd.Axpy(1/math.Hypot(1, 2*dense.Norm(c.pull)/c.Scale), c.pull, c.step)
 		}
 		if dense.Norm(c.step) <= c.tolerance() {

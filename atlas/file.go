@@ -2,8 +2,6 @@ package atlas
 
 import (
 	"encoding/json"
-	"math"
-	"slices"
 
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/modelfile"
@@ -102,7 +100,7 @@ func DecodeModel(encoded []byte) (*Model, error) {
 	}
 	data, fault := readModel(file)
 	if fault == "" {
-		fault = soundness(&data)
+		fault = data.Fault()
 	}
 	if fault != "" {
 		return nil, check.Errorf("the model is damaged: %s is not valid; save it again from the original", fault)
@@ -128,11 +126,6 @@ func readModel(file modelfile.File) (data stored.Model, fault string) {
 	if err != nil || h.Dim < 1 || h.Dim > stored.MaxDim || h.AmbientDim <= h.Dim || h.AmbientDim > stored.MaxAmbientDim ||
 		count < 1 || count > stored.MaxCharts || h.Outliers < 0 {
 		return data, "its header"
-	}
-	for name, values := range file.Floats {
-		if slices.ContainsFunc(values, func(v float64) bool { return !(math.Abs(v) < 1e150) }) {
-			return data, name
-		}
 	}
 	data = stored.Model{
 		Dim: h.Dim, AmbientDim: h.AmbientDim, Paper: h.Paper, Outliers: h.Outliers, Notes: h.Notes,

@@ -46,7 +46,12 @@ func (f *fitter) measureReach(reach []float64, t *fit) {
 		}
 		simd.MulT(along, t.basis, offsets, f.Dim, n, k)
 		count := float64(max(k, 1))
-		radius := math.Sqrt(simd.Dot(along, along)/count*(d+2)/d) * math.Pow(defaultNeighbors/count, 1/d)
+		// At an edge the neighbours lie to one side, and would put the edge too far out.
+		spread := simd.Dot(along, along) / count
+		for a := range f.Dim {
+			spread -= 0.8 * square(floats.Sum(along[a*k:(a+1)*k])/count)
+		}
+		radius := math.Sqrt(spread*(d+2)/d) * math.Pow(defaultNeighbors/count, 1/d)
 		reach[point] = math.Max(radius, 1e-3*t.radius)
 	}
 }

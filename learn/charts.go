@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"atlaslearn/atlas"
+	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/stored"
 )
@@ -21,6 +22,9 @@ func fitAnchors(ctx context.Context, anchors dense.Matrix, options Options) (*at
 	data, err := c.assemble(ctx, fits)
 	if err != nil {
 		return nil, err
+	}
+	if data.Fault() != "" {
+		return nil, check.Errorf("X spans too many orders of magnitude to be fitted; remove its far outliers, or rescale its columns")
 	}
 	sums := newLayout(data, 0, false)
 	labels := make([]int32, anchors.Rows)

@@ -73,6 +73,9 @@ func newCloud(ctx context.Context, anchors dense.Matrix, o Options) (*cloud, err
 	if err := c.checkSize(len(rows), anchors.Cols); err != nil {
 		return nil, err
 	}
+	if err := checkExtent(c.points); err != nil {
+		return nil, err
+	}
 	if err := c.settleDimension(ctx); err != nil {
 		return nil, err
 	}
@@ -86,6 +89,10 @@ func newCloud(ctx context.Context, anchors dense.Matrix, o Options) (*cloud, err
 	if err != nil {
 		return nil, err
 	}
+	// Distinct points can be so close that their distance underflows.
+	for e, length := range c.nearest.Length {
+		c.nearest.Length[e] = max(length, 1e-90)
+	}
 	if !c.paper() && !c.layoutGiven() {
 		if err := c.dropOutliers(ctx); err != nil {
 			return nil, err
@@ -94,6 +101,16 @@ func newCloud(ctx context.Context, anchors dense.Matrix, o Options) (*cloud, err
 	c.links = c.nearest.Symmetric()
 	c.leastSpread = 1e-3 * slices.Min(c.links.Length)
 	return c, nil
+}
+
+// checkExtent refuses a cloud so small that its fourth powers would underflow.
+func checkExtent(points dense.Matrix) error {
+	for i := range points.Rows {
+		if dense.Distance(points.Row(i), points.Row(0)) > 1/check.MaxMagnitude {
+			return nil
+		}
+	}
+	return check.Errorf("the rows of X differ by less than %g; rescale the data", 1/check.MaxMagnitude)
 }
 
 func searchGraph(ctx context.Context, points dense.Matrix, k int) (*graph.Graph, error) {

@@ -50,6 +50,9 @@ func EstimateDimension(ctx context.Context, x atlas.Points, options DimensionOpt
 		return nil, check.Errorf("X has too few points: %d distinct rows, and at least 3 are needed; pass more points", len(rows))
 	}
 	points := shuffled(pick(sample, rows), options.Seed)
+	if err := checkExtent(points); err != nil {
+		return nil, err
+	}
 	estimate, err := globalDimension(ctx, points)
 	if err != nil {
 		return nil, err
@@ -99,8 +102,8 @@ func globalDimension(ctx context.Context, points dense.Matrix) (*Dimension, erro
 	}
 	e := &Dimension{Scales: radii, Spectrum: spectrum}
 	// The drop to zero at the rank of the whole cloud says nothing until all else has failed.
-	rank := 0
-	for _, v := range spectrum.Row(len(scales) - 1) {
+	rank := 1
+	for _, v := range spectrum.Row(len(scales) - 1)[1:] {
 		if v > 1e-5*spectrum.Row(len(scales) - 1)[0] {
 			rank++
 		}

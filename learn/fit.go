@@ -312,12 +312,13 @@ func (f *fitter) measure(t *fit) {
 		}
 	}
 	t.noise = math.Sqrt(sum / total)
-	sorted := append(f.sorted[:0], t.misses[:t.own]...)
+	sorted := resize(&f.sorted, t.own)
+	copy(sorted, t.misses)
 	median := stats.Median(sorted)
 	for i := range sorted {
 		sorted[i] = math.Abs(sorted[i] - median)
 	}
-	t.threshold, f.sorted = math.Max(2*median+5*stats.Median(sorted), missFloor*t.radius), sorted
+	t.threshold = math.Max(2*median+5*stats.Median(sorted), missFloor*t.radius)
 }
 
 // miss returns a point's distance from a fit along its normal, and its squared

@@ -83,4 +83,3 @@ func (c *cloud) mergeDownTo(ctx context.Context, fits []*fit, count int) ([]*fit
 	}
 	return fits, nil
 }
-

@@ -52,7 +52,7 @@ func (c *cloud) dropOutliers(ctx context.Context) error {
 			}
 		}
 	}
-	if 2*len(reached) < n || c.checkSize(len(reached), c.points.Cols) != nil {
+	if 2*len(reached) < n || len(reached) < max(c.Dim+2, (c.Dim+1)*c.NumCharts) {
 		return nil
 	}
 	var kept []int32

@@ -24,13 +24,12 @@ type Basis struct {
 	// The derivative of term t by u[a] is power[a][t] times term lower[a][t].
 	lower [][]int
 	power [][]float64
-	order []int
 }
 
 // New returns the basis of the given degree.
 func New(dim, degree int) *Basis {
 	count := Count(dim, degree)
-	b := &Basis{dim: dim, parent: []int{0}, variable: []int{0}, order: []int{0}}
+	b := &Basis{dim: dim, parent: []int{0}, variable: []int{0}}
 	exponents := [][]byte{make([]byte, dim)}
 	position := map[string]int{string(exponents[0]): 0}
 	for t := 0; len(exponents) < count; t++ {
@@ -39,7 +38,7 @@ func New(dim, degree int) *Basis {
 			next[a]++
 			position[string(next)] = len(exponents)
 			exponents = append(exponents, next)
-			b.parent, b.variable, b.order = append(b.parent, t), append(b.variable, a), append(b.order, b.order[t]+1)
+			b.parent, b.variable = append(b.parent, t), append(b.variable, a)
 		}
 	}
 	for a := range dim {
@@ -56,9 +55,6 @@ func New(dim, degree int) *Basis {
 	}
 	return b
 }
-
-// Order returns the degree of a term.
-func (b *Basis) Order(term int) int { return b.order[term] }
 
 // Values writes the first len(dst) monomials of u.
 func (b *Basis) Values(dst, u []float64) {

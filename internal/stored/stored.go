@@ -60,9 +60,9 @@ type Model struct {
 	Dim, AmbientDim int
 	Paper           bool // the published method: no overlap and no blending
 	Charts          []Chart
-	Labels          []int32   // the chart of each training point
-	Outliers        int       // anchors left out of every fit
-	Notes           []string  // warnings that arose in learning
+	Labels          []int32  // the chart of each training point
+	Outliers        int      // anchors left out of every fit
+	Notes           []string // warnings that arose in learning
 }
 
 // Weigher is offered by a model's evaluator, for the pass that streams points into its charts.

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 import shapes
-import subprocesses
 from scipy.stats import ortho_group
+from subprocesses import run_python
 
 import atlaslearn as al
 
@@ -127,10 +127,10 @@ def test_extreme_clouds_give_a_sound_atlas_or_a_clear_error(seed):
 
 def test_100_000_points_fit_in_a_gigabyte():
     code = """
-        import resource, shapes, atlaslearn as al
+        import resource
         resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
         X = shapes.klein(100_000)
         A = al.learn(X)
         print(A.project(X).shape, A.distance(X[0], X[1]) > 0)
     """
-    assert subprocesses.run(code).stdout.strip() == "(100000, 9) True"
+    assert run_python(code).strip() == "(100000, 9) True"

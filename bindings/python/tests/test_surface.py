@@ -63,8 +63,15 @@ def test_a_long_retraction_crosses_many_charts(sphere, method):
     np.testing.assert_allclose(slope / 1e-4, V, atol=0.01)
     far = sphere.retract(X, 2.5 * V, method=method)
     np.testing.assert_allclose(np.linalg.norm(far, axis=1), 1, atol=0.005)
-    misses = np.linalg.norm(far - (np.cos(2.5) * X + np.sin(2.5) * V), axis=1)
-    assert np.median(misses) < (0.02 if method == "default" else 0.3)
+    if method == "default":
+        np.testing.assert_allclose(far, np.cos(2.5) * X + np.sin(2.5) * V, atol=0.03)
+    else:
+        # Within a chart it is a straight line in coordinates, which gains speed towards the rim.
+        chart, xi = sphere.locate(X)
+        tau = (np.linalg.pinv(sphere.jacobian(chart, xi)) @ V[..., None])[..., 0]
+        near = sphere.retract(X, 0.03 * V, method=method)
+        np.testing.assert_allclose(near, sphere.embed(chart, xi + 0.03 * tau), atol=1e-12)
+        assert np.max(np.sum(far * X, axis=1)) < 0
     with pytest.raises(ValueError, match="V at row 0 has length"):
         sphere.retract(X, 1e9 * V, method=method)
 

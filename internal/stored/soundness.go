@@ -1,4 +1,4 @@
-package atlas
+package stored
 
 import (
 	"math"
@@ -6,11 +6,10 @@ import (
 
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
-	"atlaslearn/internal/stored"
 )
 
-// soundness returns the name of the first part of a model that evaluation could not rely on, if any.
-func soundness(data *stored.Model) (fault string) {
+// Fault returns the name of the first part of a model that evaluation could not rely on, if any.
+func (data *Model) Fault() string {
 	count := len(data.Charts)
 	if slices.ContainsFunc(data.Labels, func(label int32) bool { return label < 0 || int(label) >= count }) {
 		return "labels"
@@ -25,15 +24,23 @@ func soundness(data *stored.Model) (fault string) {
 				return "neighbors"
 			}
 		}
-		if fault := chartSoundness(c, data.Dim, data.AmbientDim); fault != "" {
+		if fault := c.fault(data.Dim, data.AmbientDim); fault != "" {
 			return fault
 		}
 	}
 	return ""
 }
 
-func chartSoundness(c *stored.Chart, d, ambient int) (fault string) {
-	const least = 1e-100
+func (c *Chart) fault(d, ambient int) string {
+	const least, greatest = 1e-100, 1e150
+	for _, values := range [][]float64{
+		c.Center, c.Basis, c.Spread, c.Coefficients, c.Covariance, c.Domain.Center, c.Domain.Shape,
+		c.Ambient.Center, c.Ambient.Shape, c.Samples, c.Reach, {c.Residual, c.Noise, c.Directions, c.Damping},
+	} {
+		if slices.ContainsFunc(values, func(v float64) bool { return !(math.Abs(v) < greatest) }) {
+			return "a chart's value"
+		}
+	}
 	switch {
 	case c.Own < 1 || c.Own > len(c.Reach):
 		return "n_own"

@@ -1,0 +1,118 @@
+package atlas_test
+
+import (
+	"bytes"
+	"context"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"atlaslearn/atlas"
+	"atlaslearn/internal/dense"
+	"atlaslearn/internal/modelfile"
+	"atlaslearn/internal/simd"
+	"atlaslearn/learn"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// dome returns points of the upper half of the unit sphere, so that there is an edge.
+func dome(n int) atlas.Matrix {
+	random, points := rand.New(rand.NewPCG(1, 1)), atlas.NewMatrix(n, 3)
+	for i := range n {
+		x := points.Row(i)
+		x[0], x[1], x[2] = random.NormFloat64(), random.NormFloat64(), math.Abs(random.NormFloat64())
+		simd.Scale(1/dense.Norm(x), x)
+	}
+	return points
+}
+
+func learnDome(n, charts int, method string) *atlas.Model {
+	return must(learn.Atlas(context.Background(), dome(n), learn.Options{Dim: 2, NumCharts: charts, Method: method}))
+}
+
+func TestMovesDoNotAllocate(t *testing.T) {
+	c := atlas.NewCursor(learnDome(1500, 12, ""))
+	xi, far, v := make([]float64, 2), []float64{9, 0, -4}, []float64{0, 1, -2}
+	if allocations := testing.AllocsPerRun(5, func() {
+		c.Project(far)
+		c.Retract(v)
+		c.Members()
+		c.Charts.IdentifyNewChart(c.Charts.Locate(xi, c.Point), xi)
+	}); allocations > 0 {
+		t.Errorf("%v allocations a run", allocations)
+	}
+}
+
+func TestInwardIsTheGradientOfDepth(t *testing.T) {
+	c := atlas.NewCursor(learnDome(1500, 12, ""))
+	inward, spare := make([]float64, 3), make([]float64, 3)
+	for angle := 0.0; angle < 6; angle += 0.25 {
+		c.Project([]float64{math.Cos(angle), math.Sin(angle), -0.4})
+		if depth := c.Depth(inward); math.Abs(depth) > 1e-4 || c.Point[2] > 0 || c.Point[2] < -0.2 {
+			t.Fatalf("angle %v: depth %v at %v, want the edge, just below the equator", angle, depth, c.Point)
+		}
+		const step = 1e-4
+		before, slope := c.Depth(inward), dense.Norm(inward)
+		simd.Axpy(step/slope, inward, c.Point)
+		c.Settle(c.Point)
+		if rise := (c.Depth(spare) - before) / step; math.Abs(rise/slope-1) > 0.03 {
+			t.Errorf("angle %v: depth rises by %v along a gradient of length %v", angle, rise, slope)
+		}
+	}
+}
+
+func TestAModelSurvivesItsFile(t *testing.T) {
+	for _, method := range []string{"default", "paper"} {
+		model := learnDome(600, 5, method)
+		data := must(model.MarshalBinary())
+		read := must(atlas.DecodeModel(data))
+		if !bytes.Equal(must(read.MarshalBinary()), data) ||
+			!slices.Equal(must(atlas.Project(t.Context(), read, dome(50))).Data, must(atlas.Project(t.Context(), model, dome(50))).Data) {
+			t.Errorf("method %s: the model changed", method)
+		}
+	}
+}
+
+// FuzzDecodeModel alters one array of a model and seals the file again, so that
+// the checksum holds. The result must be refused, or else be safe to use.
+func FuzzDecodeModel(f *testing.F) {
+	models := [][]byte{must(learnDome(120, 3, "default").MarshalBinary()), must(learnDome(120, 3, "paper").MarshalBinary())}
+	for array := range uint8(24) {
+		for _, value := range []float64{-1, 0, 1e9, 1e140, math.NaN()} {
+			f.Add(array%2 == 0, array, uint16(array), value, int8(0))
+		}
+		f.Add(false, array, uint16(0), 1.0, int8(1))
+	}
+	points := dome(4)
+	f.Fuzz(func(t *testing.T, paper bool, array uint8, at uint16, value float64, cut int8) {
+		file := must(modelfile.Decode(models[map[bool]int{true: 1}[paper]]))
+		names := slices.Concat(slices.Sorted(maps.Keys(file.Floats)), slices.Sorted(maps.Keys(file.Ints)))
+		name := names[int(array)%len(names)]
+		alter(file.Floats, name, int(at), value, int(cut))
+		alter(file.Ints, name, int(at), int32(value), int(cut))
+		model, err := atlas.DecodeModel(must(modelfile.Encode(file)))
+		if err != nil {
+			return
+		}
+		must(model.Report(t.Context()))
+		model.Anchors()
+		if moved, err := atlas.Retract(t.Context(), model, points, dome(1), atlas.RetractOptions{}); err == nil && slices.ContainsFunc(moved.Data, math.IsNaN) {
+			t.Errorf("%s[%d] = %v gives NaN", name, at, value)
+		}
+	})
+}
+
+func alter[T any](arrays map[string][]T, name string, at int, value T, cut int) {
+	if values := slices.Clone(arrays[name]); len(values) > 0 {
+		values[at%len(values)] = value
+		arrays[name] = values[:max(0, len(values)-max(0, cut))]
+	}
+}
