@@ -15,6 +15,7 @@ import harness
 import shapes
 
 CLASS_WIDTH = 0.1  # in phi
+LOWEST = -np.pi / 4  # the picture's lowest phi, which cuts neither a class nor the boundary
 FRESH = 5000
 CLEAR = 0.2  # a fresh patch is scored if |cos(phi)| is above this
 
@@ -34,7 +35,7 @@ class Experiment(NamedTuple):
 
 
 def polar_grid():
-    return np.meshgrid(np.linspace(0, np.pi, 48), np.linspace(-np.pi / 2, 3 * np.pi / 2, 96))
+    return np.meshgrid(np.linspace(0, np.pi, 48), LOWEST + np.linspace(0, 2 * np.pi, 96))
 
 
 def given_centers():
@@ -109,9 +110,9 @@ def compute(n=10_000, *, seed=0, threads=None, peers=("PCA", "Isomap", "UMAP")) 
 
 
 def polar(points):
-    """The angles of patches, with phi in [-pi/2, 3 pi/2) so that neither class is cut."""
-    theta, phi = al.KleinBottle().polar(points)
-    return theta, (phi + np.pi / 2) % (2 * np.pi) - np.pi / 2
+    """The angles of patches, with phi counted from LOWEST."""
+    theta, phi = al.KleinBottle().to_polar(points)
+    return theta, (phi - LOWEST) % (2 * np.pi) + LOWEST
 
 
 def draw(experiment: Experiment, folder: Path) -> Path:
@@ -133,13 +134,11 @@ def draw(experiment: Experiment, folder: Path) -> Path:
             flows, curve = np.concatenate(outcome.boundary.flows), outcome.boundary.curve
             panel.scatter(*polar(flows), s=3, color="black", label="principal flows")
             panel.scatter(*polar(curve), s=9, color="#7b3294", label="principal boundary")
-        panel.hlines(
-            [-np.pi / 2, np.pi / 2, 3 * np.pi / 2], 0, np.pi, "gray", "dashed", "truth", lw=1
-        )
+        panel.hlines([np.pi / 2, 3 * np.pi / 2], 0, np.pi, "gray", "dashed", label="truth", lw=1)
         panel.set_title(f"{name}\n{100 * outcome.accuracy:.1f}% right", fontsize=11)
         panel.set_xticks([0, np.pi / 2, np.pi], ["0", "π/2", "π"])
         panel.set(xlabel="θ", xlim=(0, np.pi))
-    panels[0].set_yticks(np.arange(-1, 4) * np.pi / 2, ["-π/2", "0", "π/2", "π", "3π/2"])
+    panels[0].set_yticks(np.arange(4) * np.pi / 2, ["0", "π/2", "π", "3π/2"])
     panels[0].set_ylabel("φ")
     handles, labels = panels[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside lower center", ncols=5, markerscale=3)

@@ -7,7 +7,7 @@ import (
 	"atlaslearn/internal/simd"
 )
 
-// patience is how many iterations in a row may improve neither cost nor gradient.
+// patience is how many iterations in a row may show no real progress.
 const patience = 5
 
 // descent is the outer loop of the line-search methods.
@@ -22,7 +22,7 @@ type descent struct {
 	scratch    []float64
 
 	largestNorm, smallestNorm float64
-	idle                      int
+	idle, creeping            int
 }
 
 func newDescent(r *run) *descent {
@@ -58,9 +58,9 @@ func (d *descent) advance() {
 		d.space.takeGradient(d.here)
 		if d.stationary(0) {
 			d.stop(Converged)
-			return
+		} else {
+			d.searchDownhill(d.options.StepSize)
 		}
-		d.searchDownhill(d.options.StepSize)
 	}
 }
 
@@ -93,24 +93,40 @@ func (d *descent) afterSearch() {
 	d.iterations++
 	curvature := d.measureStep(before)
 
-	d.idle++
-	if d.here.cost < before.cost-rounding(before.cost) || d.here.gradientNorm < d.smallestNorm {
-		d.idle = 0
-	}
-	d.smallestNorm = min(d.smallestNorm, d.here.gradientNorm)
 	sameFace := d.here.pinned == before.pinned && (d.here.pinned || !d.here.onEdge)
+	d.trackProgress(before, sameFace)
 	if !sameFace {
 		curvature = 0
 	}
 	switch {
 	case d.stationary(curvature) || d.idle >= patience*(1+d.iterations/20):
-		d.stop(Converged)
+		d.conclude()
+	case d.creeping >= 2*patience:
+		d.reachFloor()
 	case d.iterations >= d.options.MaxIterations:
 		d.stop(MaxIterations)
 	case !sameFace:
 		d.searchDownhill(d.here.scale / 4)
 	default:
 		d.steer(curvature)
+	}
+}
+
+// trackProgress counts the steps that gain nothing, and the short ones that
+// run into a crease of the surface or bounce in a corner of its edge.
+func (d *descent) trackProgress(before *place, sameFace bool) {
+	flatter := d.here.gradientNorm < d.smallestNorm
+	d.smallestNorm = min(d.smallestNorm, d.here.gradientNorm)
+	if d.idle++; flatter || d.here.cost < before.cost-rounding(before.cost) {
+		d.idle = 0
+	}
+	switch {
+	case dense.Distance(before.point, d.here.point) >= 1e-2*d.here.scale:
+		d.creeping = 0
+	case d.search.cutOff() || !sameFace:
+		d.creeping++
+	case flatter:
+		d.creeping = max(0, d.creeping-1)
 	}
 }
 
@@ -146,12 +162,31 @@ func (d *descent) steer(curvature float64) {
 
 // afterFailure handles a search that found no lower point.
 func (d *descent) afterFailure() {
-	switch {
-	case !d.isSteepest:
+	if d.isSteepest {
+		d.reachFloor()
+	} else {
 		d.searchDownhill(d.here.scale / 100)
-	case d.search.contradicted && d.here.gradientNorm > 1e-2*d.largestNorm:
-		d.stop(Stalled)
-	default:
-		d.stop(Converged)
 	}
+}
+
+// reachFloor handles a cost that no longer follows its gradient, for which the functions or the atlas are to blame.
+func (d *descent) reachFloor() {
+	if d.search.contradicted && d.here.gradientNorm > 1e-2*d.largestNorm {
+		d.stop(Stalled)
+	} else {
+		d.conclude()
+	}
+}
+
+// conclude stops, unless measuring the surface shows a slope that the frame hid.
+func (d *descent) conclude() {
+	if d.iterations < d.options.MaxIterations && d.space.startMeasuring() {
+		d.space.takeGradient(d.here)
+		if d.here.gradientNorm > 1e-3*d.largestNorm && !d.stationary(0) {
+			d.idle, d.creeping, d.smallestNorm = 0, 0, math.Inf(1)
+			d.searchDownhill(d.here.scale / 10)
+			return
+		}
+	}
+	d.stop(Converged)
 }

@@ -56,3 +56,21 @@ func TestSlidesAlongTheRimOfACap(t *testing.T) {
 		}
 	}
 }
+
+func TestTiltedFramesDoNotHideAWayDown(t *testing.T) {
+	sphere, random := learnSphere(t, -1, 0.08), rand.New(rand.NewPCG(6, 0))
+	cursor := atlas.NewCursor(sphere)
+	for range 20 {
+		problem := linear(gaussian(3, random)...)
+		got := must(optimize.Minimize(t.Context(), sphere, problem, gaussian(3, random), optimize.Options{}))
+		const radius = 1e-4
+		for range 20 {
+			nearby := gaussian(3, random)
+			simd.Scale(radius, nearby)
+			simd.Axpy(1, got.X, nearby)
+			if cursor.Settle(nearby); problem.Cost(cursor.Point) < got.Cost-0.01*radius {
+				t.Fatalf("the cost falls by %.1e next to %+v", got.Cost-problem.Cost(cursor.Point), got)
+			}
+		}
+	}
+}

@@ -131,6 +131,11 @@ func (s *lineSearch) afterGradient() (over bool) {
 	return false
 }
 
+// cutOff reports a step that the cost cut off while the slope promised as much as ever.
+func (s *lineSearch) cutOff() bool {
+	return s.refused && !math.IsInf(s.high.cost, 1) && s.low.slope < 0.9*s.firstSlope
+}
+
 // clamp returns the number nearest to v between lo and hi, and lo for NaN.
 func clamp(v, lo, hi float64) float64 {
 	if v > lo {

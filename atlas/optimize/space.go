@@ -36,6 +36,7 @@ type space struct {
 	cursor      *atlas.Cursor
 	coordinates []float64
 	ahead       []float64
+	ends        [2]*place // of a difference; nil until startMeasuring
 }
 
 // newSpace returns the space of an atlas, and its place nearest to x.
@@ -108,17 +109,22 @@ func (s *space) move(to, from *place, t float64, v []float64) {
 // findEdge takes Newton steps on the depth, from either side: where the edge
 // curves away, a step along it would otherwise leave it.
 func (s *space) findEdge(inward []float64) {
-	for range 12 {
+	gain, before, expected := 1.0, 0.0, 0.0
+	for round := range 20 {
 		depth := s.cursor.Depth(inward)
-		if depth >= 1 || math.Abs(depth) < 1e-8 {
+		if depth >= 1 || math.Abs(depth) < 1e-8 || round > 3 && math.Abs(depth) > 0.9*math.Abs(before) {
 			break
 		}
 		slope := normalize(inward)
 		if slope == 0 {
 			break
 		}
-		limit := s.cursor.Scale / 4
-		simd.Scale(max(-limit, min(-depth/slope, limit)), inward)
+		if expected != 0 { // the depth's gradient is approximate, so learn its size from the last step
+			gain = clamp((depth-before)/expected, 0.3, 10)
+		}
+		length := clamp(-depth/(gain*slope), -s.cursor.Scale/4, s.cursor.Scale/4)
+		before, expected = depth, length*slope
+		simd.Scale(length, inward)
 		simd.Axpy(1, s.cursor.Point, inward)
 		s.cursor.Settle(inward)
 	}
@@ -146,15 +152,6 @@ func (s *space) open(dst []float64, at *place, v []float64) {
 	}
 }
 
-// takeGradient derives the Riemannian gradient from the ambient one.
-func (s *space) takeGradient(at *place) {
-	at.pinned = at.onEdge && simd.Dot(at.ambientGradient, at.inward) > 0
-	// The second projection removes the rounding left by a large normal part.
-	s.open(s.ahead, at, at.ambientGradient)
-	s.open(at.gradient, at, s.ahead)
-	at.gradientNorm = dense.Norm(at.gradient)
-}
-
 // normalize scales v to length 1, unless it is zero, and returns the length that it had.
 func normalize(v []float64) float64 {
 	length := dense.Norm(v)
@@ -162,12 +159,4 @@ func normalize(v []float64) float64 {
 		simd.Scale(1/length, v)
 	}
 	return length
-}
-
-// change returns the change of cost between two points that an ambient gradient predicts.
-func change(gradient, from, to []float64) (sum float64) {
-	for i, g := range gradient {
-		sum += g * (to[i] - from[i])
-	}
-	return sum
 }
