@@ -16,8 +16,7 @@ type seams struct {
 
 // inspect walks over a chart's anchors. Each one of its ring measures the gap to
 // the neighbour that holds it best, and each of its own is tested for a crossing.
-// Charts that share no anchor, as the published method's do not, are compared
-// at the anchor nearest to the neighbour's centre.
+// Charts that share no anchor are compared at the one nearest to the neighbour's centre.
 func (b *blend) inspect(index int) seams {
 	c := &b.charts[index]
 	result := seams{gaps: make([]float64, len(c.Neighbors))}

@@ -68,11 +68,11 @@ func (f *fitter) chart(t *fit, reach []float64) stored.Chart {
 		simd.Axpy(spread, t.basis[a*n:(a+1)*n], chart.Coefficients[(1+a)*n:(2+a)*n])
 	}
 
-	// The domain holds the points that fit, and the chart's own as far as they are near.
+	// The domain holds the points that fit.
 	coordinates := dense.Matrix{Cols: d}
 	var inside []int32
 	for i, point := range t.set {
-		if t.weights[i] > 0.1*t.prior(i) {
+		if f.paper() || t.weights[i] > 0.1*t.prior(i) {
 			f.miss(t, point)
 			coordinates.Data, inside = append(coordinates.Data, f.cross...), append(inside, point)
 			if i < t.own {
@@ -132,6 +132,10 @@ func (f *fitter) calibrateReach(chart *stored.Chart) {
 			break
 		}
 		factor /= math.Pow(excess, 1/float64(f.Dim))
+	}
+	// The gaps in a random sample of a curve are far wider, against its spacing, than in a surface's.
+	if f.Dim == 1 {
+		factor *= 2
 	}
 	simd.Scale(factor, chart.Reach)
 }

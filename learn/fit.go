@@ -54,13 +54,14 @@ type fitter struct {
 	regression
 	stamps []int32
 	stamp  int32
+	gap    []float64 // of a point of the ring, from the layer before it
 
 	offsets, weighted, scaled, monomials, roots, sorted, unit []float64
 	list                                                      []int32
 }
 
 func (c *cloud) newFitter() *fitter {
-	return &fitter{cloud: c, principal: newPrincipal(c.Dim), stamps: make([]int32, c.points.Rows)}
+	return &fitter{cloud: c, principal: newPrincipal(c.Dim), stamps: make([]int32, c.points.Rows), gap: make([]float64, c.points.Rows)}
 }
 
 // each calls body for 0 to n-1, on all threads.
@@ -73,36 +74,11 @@ func (c *cloud) each(ctx context.Context, n int, body func(f *fitter, i int)) er
 	})
 }
 
-// withRing returns the members followed by their neighbours, and by further
-// layers where one is too thin to let the charts overlap.
-func (f *fitter) withRing(members []int32) []int32 {
-	const widening = 1.22 // of the cluster's radius
-	wanted := float64(len(members)) * math.Min(math.Pow(widening, float64(f.Dim)), 2.5)
-	f.stamp++
-	f.list = append(f.list[:0], members...)
-	for _, i := range members {
-		f.stamps[i] = f.stamp
-	}
-	for done := 0; done < len(f.list) && (done == 0 || float64(len(f.list)) < wanted); {
-		frontier := f.list[done:]
-		done = len(f.list)
-		for _, i := range frontier {
-			for _, j := range f.nearest.Neighbors(i) {
-				if f.stamps[j] != f.stamp {
-					f.stamps[j], f.list = f.stamp, append(f.list, j)
-				}
-			}
-		}
-	}
-	return slices.Clone(f.list)
-}
-
 // fit fits a cluster by iteratively reweighted least squares. Ordinary data needs one pass.
 func (f *fitter) fit(members []int32, isolated bool) *fit {
-	t := &fit{set: members, own: len(members), isolated: isolated && len(members) > 2*f.Dim+2}
-	if !f.paper() || len(members) <= f.Dim {
-		t.set = f.withRing(members)
-	}
+	t := &fit{set: f.withRing(members), own: len(members), isolated: isolated && len(members) > 2*f.Dim+2}
+	// The published method gives the ring no weight; it then only shows that the data goes on.
+	t.isolated = t.isolated || (f.paper() && len(members) > f.Dim)
 	t.weights, t.misses = make([]float64, len(t.set)), make([]float64, len(t.set))
 	for i := range t.weights {
 		if i < t.own || !t.isolated {

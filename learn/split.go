@@ -28,7 +28,7 @@ func (c *cloud) leastSize() int { return 3*monomial.Count(c.Dim, 2) + 6 }
 func (c *cloud) firstCharts() int {
 	n, d := float64(c.points.Rows), float64(c.Dim)
 	charts := 6 * d * math.Pow(math.Max(1, n/4000), (d-1)/(2*d))
-	return max(1, min(int(charts), c.points.Rows/(2*c.leastSize())), min(int(4*d), c.points.Rows/(3*c.Dim+6)))
+	return max(1, min(int(charts), c.points.Rows/(2*c.leastSize())), min(max(6, 4*c.Dim), c.points.Rows/(3*c.Dim+2)))
 }
 
 // node is a cluster in the tree of splits.

@@ -34,7 +34,9 @@ def test_constant_columns_and_subspaces_change_nothing(ambient):
         return np.pad(points, ((0, 0), (0, ambient - 3)), constant_values=7)
 
     for lift in (pad, lambda points: shapes.rotate(points, ambient)):
-        np.testing.assert_allclose(al.learn(lift(X)).project(lift(queries)), lift(expected), 0, 1e-6)
+        np.testing.assert_allclose(
+            al.learn(lift(X)).project(lift(queries)), lift(expected), 0, 1e-6
+        )
 
 
 def test_copies_of_rows_change_nothing():

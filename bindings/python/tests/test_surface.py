@@ -59,7 +59,7 @@ def test_a_long_retraction_crosses_many_charts(sphere, method):
     V = sphere.tangent(X, shapes.sphere(50, seed=2))
     V /= np.linalg.norm(V, axis=1, keepdims=True)
     np.testing.assert_allclose(sphere.retract(X, 0 * V, method=method), X, atol=1e-3)
-    slope = (sphere.retract(X, 1e-4 * V, method=method) - sphere.retract(X, 0 * V, method=method))
+    slope = sphere.retract(X, 1e-4 * V, method=method) - sphere.retract(X, 0 * V, method=method)
     np.testing.assert_allclose(slope / 1e-4, V, atol=0.01)
     far = sphere.retract(X, 2.5 * V, method=method)
     np.testing.assert_allclose(np.linalg.norm(far, axis=1), 1, atol=0.005)
@@ -107,7 +107,9 @@ def test_the_report_measures_the_noise():
 
 
 def test_discrepancy_falls_as_points_and_charts_grow():
-    gaps = [al.learn(shapes.sphere(100 * k), 2, k).report().discrepancy.max() for k in (10, 40, 160)]
+    gaps = [
+        al.learn(shapes.sphere(100 * k), 2, k).report().discrepancy.max() for k in (10, 40, 160)
+    ]
     assert gaps[0] > 8 * gaps[1] > 64 * gaps[2]
 
 
