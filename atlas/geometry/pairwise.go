@@ -9,7 +9,7 @@ import (
 	"atlaslearn/internal/parallel"
 )
 
-// manyPoints is the number of points past which Auto interpolates: somewhat more than a net has nodes.
+// manyPoints is the number of points past which Auto interpolates: well over the nodes of most nets.
 const manyPoints = 5000
 
 // PairwiseDistances returns the distance from every row of x to every row of y.

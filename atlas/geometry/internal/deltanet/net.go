@@ -16,7 +16,7 @@ import (
 
 const (
 	// The charts share the nodes equally, so the net is finest where they are smallest.
-	nodeBudget    = 3072
+	nodeBudget    = 2048
 	minChartNodes = 24
 	// Up to maxGridDim, a chart with few anchors is filled from a grid. Beyond,
 	// a grid would need delta^-d nodes, nearly all far from any data.
@@ -96,7 +96,7 @@ func New(ctx context.Context, a atlas.Atlas) (*Net, error) {
 	slices.Sort(gaps)
 	if n.Roughness = gaps[len(gaps)/2]; n.Rough() {
 		// Each node is the farthest from those before it, so the first make a coarser net.
-		want = max(minChartNodes, want/4)
+		want = max(minChartNodes, want/3)
 	}
 	err = eachChart(func(c *atlas.Cursor, chart int) {
 		candidates[chart] = settle(ctx, c, nodes[chart].Slice(0, min(want, nodes[chart].Rows)), n.Scale(chart))

@@ -126,7 +126,7 @@ func (u *Puller) Lay(p *Path, polygon dense.Matrix, sides int, first, last []flo
 	u.coastal = false
 	u.shape(p, sides, first, last)
 	Resample(p.Points, polygon)
-	u.land(p)
+	u.land(p, 1)
 }
 
 // Refine halves the sides of p.
@@ -135,6 +135,7 @@ func (u *Puller) Refine(p *Path) {
 	u.shapeTrial(p, 2*sides)
 	for i := range sides + 1 {
 		copy(u.trial.Points.Row(2*i), p.Points.Row(i))
+		copy(u.trial.Frames.Row(2*i), p.Frames.Row(i))
 	}
 	for i := range sides {
 		a, b, middle := p.Points.Row(i), p.Points.Row(i+1), u.trial.Points.Row(2*i+1)
@@ -149,7 +150,12 @@ func (u *Puller) Refine(p *Path) {
 			}
 		}
 	}
-	u.land(&u.trial)
+	// The old vertices are on the surface already, and need another look only for their springs.
+	if u.coastal {
+		u.land(&u.trial, 1)
+	} else {
+		u.land(&u.trial, 2)
+	}
 	*p, u.trial = u.trial, *p
 }
 
@@ -175,12 +181,13 @@ func (u *Puller) Leaks(p *Path) bool {
 	return false
 }
 
-// land moves the inner vertices onto the surface, and finds the energy and its gradient.
-func (u *Puller) land(p *Path) {
+// land moves every stride-th inner vertex onto the surface, and finds the energy and its gradient.
+func (u *Puller) land(p *Path, stride int) {
 	c, sides := u.cursor, p.Sides()
 	p.energy = 0
 	clear(p.gradient.Data)
-	for i := 1; i < sides; i++ {
+	clear(p.outside)
+	for i := 1; i < sides; i += stride {
 		x := p.Points.Row(i)
 		near := max(1e-3, 4*u.floor) * simd.SqDist(x, p.Points.Row(i-1))
 		for round, moved := 0, math.Inf(1); round < 4 && moved > near; round++ {
@@ -190,7 +197,7 @@ func (u *Puller) land(p *Path) {
 		}
 		copy(p.Frames.Row(i), c.Frame)
 		depth := c.Depth(u.inward)
-		u.coastal, p.outside[i] = u.coastal || depth < 1, false
+		u.coastal = u.coastal || depth < 1
 		if depth >= 0 {
 			continue
 		}

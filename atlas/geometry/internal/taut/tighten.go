@@ -48,7 +48,7 @@ func (u *Puller) Tighten(ctx context.Context, p *Path, tolerance float64) error 
 		u.history.record(p, &u.trial)
 		gain := p.energy - u.trial.energy
 		*p, u.trial = u.trial, *p
-		if (u.hasty() || slices.Contains(p.outside[1:p.Sides()], true)) && gain < tolerance*p.energy/4 {
+		if (u.hasty() || slices.Contains(p.outside, true)) && gain < tolerance*p.energy/4 {
 			break
 		}
 	}
@@ -73,7 +73,7 @@ func (u *Puller) search(p *Path) bool {
 	for range tries {
 		copy(u.trial.Points.Data, p.Points.Data)
 		simd.Axpy(share, u.step.Data, u.trial.Points.Data)
-		u.land(&u.trial)
+		u.land(&u.trial, 1)
 		rise, after := u.trial.energy-p.energy, simd.Dot(u.step.Data, u.trial.gradient.Data)
 		// A blend's frames are not quite its tangents, so close to the minimum the slope is the better guide.
 		if rise < 0.01*share*slope || (rise < 1e-4*p.energy && after > 0.9*slope && after < -0.8*slope) {
@@ -101,7 +101,7 @@ func (h *history) record(before, after *Path) {
 	dense.Sub(h.moves[k], after.Points.Data, before.Points.Data)
 	dense.Sub(h.turns[k], after.gradient.Data, before.gradient.Data)
 	// A spring that catches or lets go changes the matrix itself, and what was learned is void.
-	if h.products[k] = simd.Dot(h.moves[k], h.turns[k]); h.products[k] > 0 && slices.Equal(before.outside[1:before.Sides()], after.outside[1:before.Sides()]) {
+	if h.products[k] = simd.Dot(h.moves[k], h.turns[k]); h.products[k] > 0 && slices.Equal(before.outside, after.outside) {
 		h.count++
 	} else {
 		h.count = 0
