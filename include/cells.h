@@ -18,7 +18,7 @@ atl_status atl_interpolate(const atl_matrix *cells, const atl_matrix *values,
  * type, and is negative for none. A path takes the type of its last nearest cell, or the first that
  * it meets of those in terminal, which may be NULL.
  * Options: "noise" and "t_end" (chosen from the field), "backward", "seed", and "n_paths" from
- * every start; by default the starts share 10,000 to 40,000, and past 50 starts neighbours
+ * every start; by default the starts share 10,000 to 20,000, and past 50 starts neighbours
  * pool theirs.
  * Result: "probability" and "standard_error" (n x types). The info has "noise", "t_end", and the
  * "n_paths" behind each row, which left from "n_pooled" starts. */

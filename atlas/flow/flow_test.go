@@ -145,6 +145,20 @@ func TestNoiseIsBrownianMotion(t *testing.T) {
 	}
 }
 
+// A gradient flow with noise settles to the density exp(2 height / sigma^2), whose mean height is known.
+func TestNoiseBalancesTheDrift(t *testing.T) {
+	const n, noise = 3000, 0.4
+	starts := rows(slices.Repeat([]float64{0, 0, 1}, n)...)
+	paths := must(flow.Integrate(t.Context(), sphere, upward, starts, flow.Options{End: 4, Steps: 1, Noise: noise}))
+	drop := 0.0
+	for p := range n {
+		drop += (1 - last(paths, p)[2]) / n
+	}
+	if want := noise * noise / 2; math.Abs(drop/want-1) > 0.08 {
+		t.Errorf("the mean height is %v below the pole, want %v", drop, want)
+	}
+}
+
 func TestStepperThreadsAndBatchesAgree(t *testing.T) {
 	starts := dense.New(4200, 3) // more than a stepper runs at once
 	for i := range starts.Data {

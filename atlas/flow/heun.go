@@ -13,7 +13,7 @@ import (
 const (
 	driftShare     = 0.25
 	diffusionShare = 0.3
-	changeShare    = 0.3
+	changeShare    = 0.5
 )
 
 // wallDepth lies a little past the edge, so that a quiet path can still slide along it.
@@ -87,7 +87,7 @@ func (r *heun) correct(cursor *atlas.Cursor) {
 	if apart := dense.Distance(r.there.Point, r.here.Point); apart > 0 {
 		r.rate = max(0.7*r.rate, dense.Norm(change)/apart)
 	}
-	if r.rate*r.step > 5*changeShare {
+	if r.rate*r.step > 3*changeShare {
 		return // unstable: the field is far stiffer than was known, so try a shorter step
 	}
 	// Refusing the steps that leave the data makes its edge reflect.

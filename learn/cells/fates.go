@@ -29,7 +29,7 @@ const (
 // FateOptions configures [Fates]. The zero value gives the defaults.
 type FateOptions struct {
 	// Paths is the number of paths from every start. By default the starts share
-	// 10,000 to 40,000, and past 50 starts each estimate pools the paths of the nearest ones.
+	// 10,000 to 20,000, and past 50 starts each estimate pools the paths of the nearest ones.
 	Paths int
 	// Noise and End default to those of [flow.Scales].
 	Noise, End float64
@@ -110,7 +110,7 @@ func Fates(ctx context.Context, a atlas.Atlas, field flow.Field, cells atlas.Poi
 
 // pathBudget allows more paths where the size of a tangent frame makes them cheap.
 func pathBudget(a atlas.Atlas) int {
-	return min(max(1_000_000/(a.Dim()*a.AmbientDim()), 10_000), 40_000)
+	return min(max(1_000_000/(a.Dim()*a.AmbientDim()), 10_000), 20_000)
 }
 
 // evenRows copies up to count evenly spaced rows.

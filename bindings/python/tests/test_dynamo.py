@@ -43,7 +43,14 @@ def test_paths_are_nearer_the_cells_than_dynamos_and_take_its_layout(dyn, adata)
     options = {"direction": "forward", "t_end": paths["params"]["t_end"]}
     dyn.pd.fate(adata, list(paths["start"][:10]), basis="pca", **options)
     theirs = adata.uns.pop("fate_pca")
-    distance = cKDTree(adata.obsm["X_pca"]).query(np.hstack(theirs["prediction"]).T)[0]
+    # dynamo spaces its points by arc length, so compare at our times.
+    tree = cKDTree(adata.obsm["X_pca"])
+    distance = np.array(
+        [
+            np.interp(paths["times"], times, tree.query(path.T)[0])
+            for times, path in zip(theirs["t"], theirs["prediction"], strict=True)
+        ]
+    )
     assert paths["distance"][:10].mean() < distance.mean()
 
     al.tl.write_dynamo_fate(adata)

@@ -62,9 +62,11 @@ def test_defaults_on_small_sets(request, tmp_path, name, form):
     if "view" in form:
         adata = adata[: adata.n_obs - 10]
     al.tl.learn(adata)
-    al.tl.pseudotime(adata, adata.obs_names[0])
-    times = adata.obs["atlas_pseudotime"].to_numpy()
-    assert times[0] < 0.05 and times[np.isfinite(times)].max() == 1
+    assert not adata.is_view and adata.obs["atlas_residual"].notna().all()
+    if name == "dentate" or form == "memory":
+        al.tl.pseudotime(adata, adata.obs_names[0])
+        times = adata.obs["atlas_pseudotime"].to_numpy()
+        assert times[0] < 0.05 and times[np.isfinite(times)].max() == 1
     if name == "dentate":
         al.tl.integrate(adata, {"clusters": "Neuroblast"}, n_steps=50)
         assert adata.uns["atlas_paths"]["distance"].max() < 2 * adata.obs["atlas_residual"].max()

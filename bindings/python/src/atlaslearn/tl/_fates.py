@@ -39,7 +39,7 @@ def fates(
     A path's fate is the type of its nearest cell: the first of the `terminal` types that it
     meets, or else the type at `t_end`. `noise` is as in `Atlas.integrate`; by default it spreads
     paths by a tenth of the manifold's diameter while they cross it. `n_paths` runs that many
-    from every start. By default the starts share 10,000 to 40,000, and past 50 starts each
+    from every start. By default the starts share 10,000 to 20,000, and past 50 starts each
     estimate pools those of the nearest 2%. The rest is as in `integrate`.
 
     Writes, under the default key:
