@@ -161,6 +161,9 @@ func TestSinglePointsArePartedByTheirBisector(t *testing.T) {
 }
 
 func TestMixedClassesEndWithAWarning(t *testing.T) {
+	if testing.Short() {
+		t.Skip("tries every bandwidth, and traces a long boundary")
+	}
 	s := surface(onSphere)
 	for _, other := range []atlas.Matrix{s.band(300, 0, 0.2), s.band(301, 0, 0.2)} {
 		b := must(boundary.Fit(t.Context(), must(manifolds.NewSphere(2)), s.band(300, 0, 0.2), other, boundary.Options{}))

@@ -68,3 +68,10 @@ def test_operations_match_pymanopts_own(name, ours, theirs):
         np.testing.assert_allclose(got, want, atol=1e-6, err_msg=operation)
     assert theirs.dist(ours.exp(x, v), theirs.exp(x, v)) < 1e-6
     assert theirs.dist(x, ours.pair_mean(x, y)) == pytest.approx(theirs.dist(x, y) / 2)
+
+
+def test_a_line_search_may_propose_any_step(sphere):
+    manifold = AtlasManifold(sphere)
+    x = manifold.random_point()
+    reached = manifold.retraction(x, 1e9 * manifold.random_tangent_vector(x))
+    assert np.linalg.norm(reached) == pytest.approx(1, abs=1e-3)

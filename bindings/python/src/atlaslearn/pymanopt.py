@@ -85,8 +85,13 @@ class AtlasManifold(Manifold):  # type: ignore[misc]
         return np.zeros(self.atlas.point_shape)
 
     def retraction(self, point: Array, tangent_vector: Array) -> Array:
-        """Return `Atlas.retract`."""
-        return self.atlas.retract(point, tangent_vector)
+        """Return `Atlas.retract`, with long steps levelling off as on pymanopt's own sphere.
+
+        Its line searches propose steps far longer than the manifold, which would wrap round it.
+        """
+        radii = self.norm(point, tangent_vector) / (self.typical_dist / np.sqrt(2))
+        shrink = np.arctan(radii) / radii if radii else 1.0
+        return self.atlas.retract(point, shrink * tangent_vector)
 
     def transport(self, point_a: Array, point_b: Array, tangent_vector_a: Array) -> Array:
         """Carry a vector by projection, as pymanopt's own embedded manifolds do."""
