@@ -5,11 +5,11 @@ The cyclooctane conformations are from Martin et al. 2010.
 
 import warnings
 
-import harness
 import numpy as np
-import shapes
 
 import atlaslearn as al
+import harness
+import shapes
 
 args = harness.arguments(__doc__)
 warnings.simplefilter("ignore", al.AtlasWarning)

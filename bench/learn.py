@@ -2,16 +2,16 @@
 
 import argparse
 
-import harness
 import kmedoids
 import numpy as np
-import shapes
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 from sklearn.manifold import Isomap
 from sklearn.neighbors import NearestNeighbors, kneighbors_graph
 
 import atlaslearn as al
+import harness
+import shapes
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--only", choices=["small", "large", "wide"])

@@ -6,11 +6,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-import harness
 import numpy as np
-import shapes
 
 import atlaslearn as al
+import harness
+import shapes
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--case", nargs=3, metavar=("FILE", "POINTS", "OPTIONS"), help="one run")

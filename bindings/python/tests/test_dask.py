@@ -5,9 +5,9 @@ import signal
 
 import numpy as np
 import pytest
-import shapes
 
 import atlaslearn as al
+import shapes
 
 da = pytest.importorskip("dask.array")
 distributed = pytest.importorskip("distributed")

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-import shapes
 
 import atlaslearn as al
+import shapes
 
 
 def flat_torus(n, dim):

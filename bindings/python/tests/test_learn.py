@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-import shapes
 from scipy import sparse
 from scipy.spatial import cKDTree
 
 import atlaslearn as al
+import shapes
 
 
 def error(A, truth):

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-import shapes
 from scipy.stats import ortho_group
-from subprocesses import run_python
 
 import atlaslearn as al
+import shapes
+from subprocesses import run_python
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*is a guess")
 
