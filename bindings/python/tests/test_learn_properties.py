@@ -1,4 +1,4 @@
-"""Ordinary variations of a cloud give the same atlas, and extreme ones a sound atlas or an error."""
+"""Variations of a cloud give the same atlas; extreme clouds give a sound one or an error."""
 
 import numpy as np
 import pytest
