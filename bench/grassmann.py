@@ -5,6 +5,10 @@ the distance to the distribution's centre. "Tight" samples have the paper's scal
 "wide" ones the true diameter.
 """
 
+import argparse
+import time
+from pathlib import Path
+
 import numpy as np
 from pymanopt.manifolds import Grassmann as PeerGrassmann
 
@@ -20,11 +24,20 @@ def draw(G, count, p, scaling, seed):
     return center, G.geodesic_power(center, count, p, scaling=scaling, seed=seed)
 
 
-def peer_mean(samples):
-    manifold, mean = PeerGrassmann(*samples.shape[1:]), samples[0]
-    for count, sample in enumerate(samples[1:], 2):
-        mean = manifold.exp(mean, manifold.log(mean, sample) / count)
-    return mean
+class PeerMean:
+    """The inductive mean by pymanopt's log and exp."""
+
+    count, mean = 0, None
+
+    def update(self, samples):
+        manifold = PeerGrassmann(*samples.shape[1:])
+        for sample in samples:
+            self.count += 1
+            if self.count == 1:
+                self.mean = sample
+            else:
+                self.mean = manifold.exp(self.mean, manifold.log(self.mean, sample) / self.count)
+        return self
 
 
 def time_methods(G, count, p, scaling, threads):
@@ -33,7 +46,7 @@ def time_methods(G, count, p, scaling, threads):
     def own(method):
         return harness.measure(lambda: G.online_mean(method).update(samples).mean, repeats=5)
 
-    ours, peer = own("default"), harness.measure(lambda: peer_mean(samples), repeats=2)
+    ours, peer = own("default"), harness.measure(lambda: PeerMean().update(samples).mean, repeats=2)
 
     def error(run):
         distance = G.distance(run.value, center)
@@ -60,19 +73,54 @@ def compare_wide_errors(shapes, count, seeds):
             for seed in range(seeds):
                 center, samples = draw(G, count, p, "default", seed)
                 means = [G.online_mean(m).update(samples).mean for m in ("default", "paper")]
-                errors.append(G.distance([*means, peer_mean(samples)], center))
+                errors.append(G.distance([*means, PeerMean().update(samples).mean], center))
             ours, paper, peer = np.mean(errors, axis=0)
             cells = (f"{value:.4f}" for value in (ours, peer, ours / peer, paper))
             print(line(f"Gr({n},{k})", p, *cells), flush=True)
 
 
+def progress(update, samples):
+    """Return the running time and the estimate at some counts of the samples."""
+    ends = np.unique(np.geomspace(2, len(samples), 16).astype(int))
+    seconds, means = [], []
+    for block in np.split(samples, ends[:-1]):
+        start = time.perf_counter()
+        means.append(update(block))
+        seconds.append(time.perf_counter() - start)
+    return np.cumsum(seconds), means
+
+
+def draw_convergence(shapes, count, folder):
+    """Write the paper's plot, of error against running time, as grassmann.png."""
+    import matplotlib.pyplot as plt
+
+    figure, axes = plt.subplots(2, len(shapes), figsize=(13, 7), squeeze=False, layout="tight")
+    names = {"default": "atlaslearn", "paper": "the paper's method", **BASELINES}
+    for (n, k), column in zip(shapes, axes.T, strict=True):
+        G = al.Grassmann(n, k)
+        for p, ax in zip((2, 3), column, strict=True):
+            center, samples = draw(G, count, p, "paper", seed=0)
+            means = {name: G.online_mean(method) for method, name in names.items()}
+            for name, mean in (means | {"pymanopt": PeerMean()}).items():
+                seconds, estimates = progress(lambda block, m=mean: m.update(block).mean, samples)
+                ax.loglog(seconds, G.distance(estimates, center), label=name)
+            ax.set(title=f"Gr({n},{k}), p = {p}", xlabel="seconds", ylabel="error")
+    axes[0, 0].legend()
+    folder.mkdir(parents=True, exist_ok=True)
+    figure.savefig(folder / "grassmann.png", dpi=100)
+
+
 def main():
-    args = harness.arguments(__doc__)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--figures", type=Path, help="a folder for the figure")
+    args = harness.arguments(None, parser)
     shapes, count, seeds = (SHAPES[:1], 200, 2) if args.quick else (SHAPES, 1000, 8)
     for n, k in shapes:
         for p, scaling in [(2, "paper"), (3, "paper"), (2, "default")]:
             time_methods(al.Grassmann(n, k), count, p, scaling, args.threads)
     compare_wide_errors(shapes, count, seeds)
+    if args.figures:
+        draw_convergence(shapes, count, args.figures)
 
 
 if __name__ == "__main__":

@@ -17,7 +17,8 @@ PAGES = [
 
 DATA = os.environ.get("ATLASLEARN_DATA", "")
 ARGUMENTS = {
-    "hematopoiesis.py": [Path(DATA, "pancreas_pca.h5ad").resolve(), "--start", "Ngn3 high EP"]
+    "hematopoiesis.py": [Path(DATA, "pancreas_pca.h5ad").resolve(), "--start", "Ngn3 high EP"],
+    "image_patches.py": [Path(DATA, "image_patches.npy").resolve()],
 }
 
 
