@@ -7,7 +7,7 @@ STAGED := $(OUT)/prefix
 # $(call install_c,folder,prefix)
 define install_c
 	install -d "$(1)/lib/pkgconfig" "$(1)/include"
-	install -m 644 include/*.h "$(1)/include"
+	install -m 644 include/atlaslearn.h "$(1)/include"
 	install -m 755 $(OUT)/libatlaslearn.so "$(1)/lib/libatlaslearn.so.$(VERSION)"
 	ln -sf libatlaslearn.so.$(VERSION) "$(1)/lib/$(SONAME)"
 	ln -sf $(SONAME) "$(1)/lib/libatlaslearn.so"

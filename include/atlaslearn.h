@@ -173,6 +173,48 @@ const int32_t *atl_result_ints(const atl_result *result, const char *name);
 /* Frees the arrays and info, and not the handle. It may be called twice. */
 void atl_result_release(atl_result *result);
 
+/* ---- Learning an atlas ---- */
+
+/* Learns an atlas from the points x (n x D).
+ * Options: "dim" (default: estimated), "n_charts" (default: chosen by held-out
+ * error), "n_neighbors" (15), "degree" (default: chosen for each chart),
+ * "method" ("default", or "paper" for the published algorithm), "seed" (0).
+ * Result: a handle. */
+atl_status atl_learn(const atl_matrix *x, const char *options, atl_result *result,
+                     atl_progress *progress, atl_error *error);
+
+/* atl_learn with parts that the caller has; each may be NULL. centers (k x D)
+ * gives a chart to the points nearest each row. partition (n) gives each point's
+ * chart. graph (n x k) lists each point's neighbours, padded with -1, or with
+ * the option "edge_list" (m x 2) a point and one of its neighbours a row. */
+atl_status atl_learn_given(const atl_matrix *x, const atl_matrix *centers,
+                           const atl_matrix *partition, const atl_matrix *graph,
+                           const char *options, atl_result *result, atl_progress *progress,
+                           atl_error *error);
+
+/* The intrinsic dimension of x (n x D), by multiscale SVD. Options: "seed" (0).
+ * Result: "scales" (s radii), "spectrum" (s x r), "local_dim" (int32, n).
+ * info: "dim", "clear" (false for a guess), "scale" (the radius it was read at). */
+atl_status atl_estimate_dimension(const atl_matrix *x, const char *options, atl_result *result,
+                                  atl_progress *progress, atl_error *error);
+
+/* The chart of each training point of a learned atlas. Result: "labels" (int32). */
+atl_status atl_labels(atl_handle atlas, const char *options, atl_result *result,
+                      atl_progress *progress, atl_error *error);
+
+/* How far each x (n x D) is from a learned atlas, and whether the data supports it.
+ * Result: "distance" (n), "supported" (uint8, n). */
+atl_status atl_support(atl_handle atlas, const atl_matrix *x, const char *options,
+                       atl_result *result, atl_progress *progress, atl_error *error);
+
+/* How far a learned atlas can be trusted. Result, one value a chart: "size",
+ * "degree", "local_dim", "component" (int32), "radius", "residual", "noise",
+ * "manifold_like" (uint8); "edges" (int32, m x 2) and their "discrepancy";
+ * "crossings" (c x D). info: "n_components", "n_outliers", "findings" (a list of
+ * plain warnings) and "text" (a summary to print). */
+atl_status atl_report(atl_handle atlas, const char *options, atl_result *result,
+                      atl_progress *progress, atl_error *error);
+
 /* ---- Any atlas ----
  *
  * A call that makes an atlas gives "kind", "dim", "ambient_dim" and "n_charts"
@@ -262,6 +304,357 @@ atl_status atl_to_bytes(atl_handle model, const char *options, atl_result *resul
 /* atl_load from memory: bytes is one column of ATL_UINT8. */
 atl_status atl_from_bytes(const atl_matrix *bytes, const char *options, atl_result *result,
                           atl_progress *progress, atl_error *error);
+
+/* ---- Geometry on any atlas ----
+ *
+ * Points (n x D) are projected first, and only the tangent part of a vector counts.
+ * The first call that needs the atlas's net builds it, and the handle keeps it. */
+
+/* The geodesic distance between each x and y; infinite between components.
+ * Options: "method" ("accurate", "graph" or "naive"). Result: "distances" (n). */
+atl_status atl_distance(atl_handle atlas, const atl_matrix *x, const atl_matrix *y,
+                        const char *options, atl_result *result, atl_progress *progress,
+                        atl_error *error);
+
+/* The distance from every x (n x D) to every y (m x D), or within x if y is NULL.
+ * Options: "method" ("auto", "accurate", "interpolated", "graph" or "naive").
+ * Result: "distances" (n x m). */
+atl_status atl_pairwise_distances(atl_handle atlas, const atl_matrix *x, const atl_matrix *y,
+                                  const char *options, atl_result *result, atl_progress *progress,
+                                  atl_error *error);
+
+/* Evenly spaced points on the shortest path from each x to y; an error between components.
+ * Options: "n_points" (50), "method" ("accurate" or "graph").
+ * Result: "points" (n x n_points x D). */
+atl_status atl_geodesic(atl_handle atlas, const atl_matrix *x, const atl_matrix *y,
+                        const char *options, atl_result *result, atl_progress *progress,
+                        atl_error *error);
+
+/* The end of the geodesic that leaves x with velocity v. One that meets the data's edge stops.
+ * Options: "return_edge" (false; true leaves out the warning about that).
+ * Result: "points" (n x D), "edge" (uint8, n). */
+atl_status atl_exp(atl_handle atlas, const atl_matrix *x, const atl_matrix *v, const char *options,
+                   atl_result *result, atl_progress *progress, atl_error *error);
+
+/* The tangent vector at x whose exp is y; an error between components.
+ * Options: "method" ("accurate" or "retraction"). Result: "vectors" (n x D). */
+atl_status atl_log(atl_handle atlas, const atl_matrix *x, const atl_matrix *y, const char *options,
+                   atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Carries v from x to y, parallel along the shortest path; an error between components.
+ * Options: "method" ("accurate" or "identity"). Result: "vectors" (n x D). */
+atl_status atl_transport(atl_handle atlas, const atl_matrix *x, const atl_matrix *y,
+                         const atl_matrix *v, const char *options, atl_result *result,
+                         atl_progress *progress, atl_error *error);
+
+/* The Frechet mean of x, with weights (n x 1) or NULL. Result: "mean" (D). */
+atl_status atl_mean(atl_handle atlas, const atl_matrix *x, const atl_matrix *weights,
+                    const char *options, atl_result *result, atl_progress *progress,
+                    atl_error *error);
+
+/* Draws points uniformly by volume. Options: "n" (required), "seed" (0).
+ * Result: "points" (n x D). */
+atl_status atl_sample(atl_handle atlas, const char *options, atl_result *result,
+                      atl_progress *progress, atl_error *error);
+
+/* The scalar curvature at each x. Result: "curvature" (n), "standard_error" (n). */
+atl_status atl_scalar_curvature(atl_handle atlas, const atl_matrix *x, const char *options,
+                                atl_result *result, atl_progress *progress, atl_error *error);
+
+/* The curvature at each x of the plane of u and v.
+ * Result: "curvature" (n), "standard_error" (n). */
+atl_status atl_sectional_curvature(atl_handle atlas, const atl_matrix *x, const atl_matrix *u,
+                                   const atl_matrix *v, const char *options, atl_result *result,
+                                   atl_progress *progress, atl_error *error);
+
+/* ---- Exact atlases ---- */
+
+/* The unit sphere. Options: "dim" (2). Result: a handle. */
+atl_status atl_sphere(const char *options, atl_result *result, atl_progress *progress,
+                      atl_error *error);
+
+/* The torus of revolution. Options: "major" (2), "minor" (1).
+ * Result: a handle; the info repeats both radii. */
+atl_status atl_torus(const char *options, atl_result *result, atl_progress *progress,
+                     atl_error *error);
+
+/* The Klein bottle of 3 x 3 image patches, in 9 dimensions. Result: a handle. */
+atl_status atl_klein_bottle(const char *options, atl_result *result, atl_progress *progress,
+                            atl_error *error);
+
+/* The patches with polar coordinates theta and phi (n x 1 each). Result: "points" (n x 9). */
+atl_status atl_klein_from_polar(atl_handle klein, const atl_matrix *theta, const atl_matrix *phi,
+                                const char *options, atl_result *result, atl_progress *progress,
+                                atl_error *error);
+
+/* The polar coordinates of the nearest patch to each x.
+ * Result: "theta" (n, from 0 to pi), "phi" (n, from 0 to 2 pi). */
+atl_status atl_klein_to_polar(atl_handle klein, const atl_matrix *x, const char *options,
+                              atl_result *result, atl_progress *progress, atl_error *error);
+
+/* The class of the nearest patch to each x.
+ * Result: "class" (int32, n): 0 for convex, 1 for concave and -1 for neither. */
+atl_status atl_klein_patch_class(atl_handle klein, const atl_matrix *x, const char *options,
+                                 atl_result *result, atl_progress *progress, atl_error *error);
+
+/* ---- Vector fields ----
+ *
+ * A field is v(x) = sum_j exp(-beta |x - control_point_j|^2) coefficient_j. */
+
+/* Fits a field to the velocities V at the points X (both n x D), giving outliers no weight.
+ * Rows of V that are zero or not finite are left out, with a warning. control_points
+ * (M x D, at most 5,000 rows) may be NULL, to draw them from X.
+ * Options: "n_control_points" (5% of n, from 50 to 500), "beta" (chosen from the data),
+ * "smoothing" (1), "seed". Result: a field's handle. */
+atl_status atl_field_fit(const atl_matrix *X, const atl_matrix *V, const atl_matrix *control_points,
+                         const char *options, atl_result *result, atl_progress *progress,
+                         atl_error *error);
+
+/* Makes the field with the given terms (both M x D). Options: "beta", which is required.
+ * Result: a field's handle. */
+atl_status atl_field_new(const atl_matrix *control_points, const atl_matrix *coefficients,
+                         const char *options, atl_result *result, atl_progress *progress,
+                         atl_error *error);
+
+/* Result: "control_points" and "coefficients" (M x D); the info has "beta" and the fit's "summary". */
+atl_status atl_field_terms(atl_handle field, const char *options, atl_result *result,
+                           atl_progress *progress, atl_error *error);
+
+/* Result: "vectors" (n x D), the field at each row of X. */
+atl_status atl_field_evaluate(atl_handle field, const atl_matrix *X, const char *options,
+                              atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Result: "jacobian" (n x D x D), whose entry (i, k) is the derivative of v[i] by x[k]. */
+atl_status atl_field_jacobian(atl_handle field, const atl_matrix *X, const char *options,
+                              atl_result *result, atl_progress *progress, atl_error *error);
+
+/* ---- Paths ---- */
+
+enum {
+  ATL_PATH_END = 0,    /* still moving at the end time */
+  ATL_PATH_REST = 1,   /* came to rest */
+  ATL_PATH_EDGE = 2,   /* stopped at the data's edge */
+  ATL_PATH_STALLED = 3 /* given up, with a warning: it needed too many steps */
+};
+
+/* Follows the field on the atlas from the projection of each row of X0 (n x D).
+ * Options: "t_end" (chosen from the field; negative runs backward), "backward" (false),
+ * "n_steps" (500), "method" ("rk45", or "euler" on an atlas learned by the paper's method),
+ * "tolerance" (1e-7 of a chart's size), "noise" (0), "seed", and "first_row", the number of
+ * X0's first row in a larger batch, which decides its noise. "ambient" (false) leaves the atlas
+ * out, for comparison; every chart is then -1.
+ * Result: "points" (n x (n_steps + 1) x D), "times" (n_steps + 1), "charts" (int32,
+ * n x (n_steps + 1)) and "status" (int32, n). A path that stopped stays where it stopped. */
+atl_status atl_integrate(atl_handle atlas, atl_handle field, const atl_matrix *X0,
+                         const char *options, atl_result *result, atl_progress *progress,
+                         atl_error *error);
+
+/* Starts atl_integrate, with the same options, for a field that the caller evaluates.
+ * Result: a stepper's handle, and "asked" (m x D), the points at which it needs the field.
+ * Once m is 0, the result also holds the arrays of atl_integrate. */
+atl_status atl_stepper_new(atl_handle atlas, const atl_matrix *X0, const char *options,
+                           atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Gives the field's values (m x D) at the points last asked for. After any failure but a
+ * wrong shape, the stepper can only be freed. Result: the next "asked", as above. */
+atl_status atl_stepper_tell(atl_handle stepper, const atl_matrix *values, const char *options,
+                            atl_result *result, atl_progress *progress, atl_error *error);
+
+/* ---- Single cells ----
+ *
+ * cells is N x D, in the coordinates that the atlas was learned from. */
+
+/* Result: for each row of points, the nearest "cell" (int32) and the "distance" to it. */
+atl_status atl_nearest_cells(const atl_matrix *cells, const atl_matrix *points, const char *options,
+                             atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Carries values known at the cells (N x k), such as an embedding, to other points (n x D), by a
+ * weighted mean over the nearest cells. Result: "values" (n x k). */
+atl_status atl_interpolate(const atl_matrix *cells, const atl_matrix *values,
+                           const atl_matrix *points, const char *options, atl_result *result,
+                           atl_progress *progress, atl_error *error);
+
+/* Estimates where noisy paths from each start (n x D) end up. types (N x 1) numbers each cell's
+ * type, and is negative for none. A path takes the type of its last nearest cell, or the first that
+ * it meets of those in terminal, which may be NULL.
+ * Options: "noise" and "t_end" (chosen from the field), "backward", "seed", and "n_paths" from
+ * every start; by default the starts share 10,000 to 20,000, and past 50 starts neighbours
+ * pool theirs.
+ * Result: "probability" and "standard_error" (n x types). The info has "noise", "t_end", and the
+ * "n_paths" behind each row, which left from "n_pooled" starts. */
+atl_status atl_fates(atl_handle atlas, atl_handle field, const atl_matrix *cells,
+                     const atl_matrix *types, const atl_matrix *starts, const atl_matrix *terminal,
+                     const char *options, atl_result *result, atl_progress *progress,
+                     atl_error *error);
+
+/* Result: "pseudotime" (N), each cell's geodesic distance from the nearest row of roots over the
+ * longest, which is the info's "length". It is infinite, with a warning, where no root is connected. */
+atl_status atl_pseudotime(atl_handle atlas, const atl_matrix *roots, const atl_matrix *cells,
+                          const char *options, atl_result *result, atl_progress *progress,
+                          atl_error *error);
+
+/* Result: "share" (N), the part of each velocity's squared length that is tangent. It is NaN,
+ * with a warning, for a velocity that is zero or not finite. */
+atl_status atl_tangent_share(atl_handle atlas, const atl_matrix *cells, const atl_matrix *velocities,
+                             const char *options, atl_result *result, atl_progress *progress,
+                             atl_error *error);
+
+/* A Markov chain on the cells, which favours the neighbours that lie along the tangent velocity.
+ * Options: "n_neighbors" (30), "sharpness" (4), "backward".
+ * Result: "target" (int32) and "probability", both N x n_neighbors. Each row sums to 1. */
+atl_status atl_transitions(atl_handle atlas, const atl_matrix *cells, const atl_matrix *velocities,
+                           const char *options, atl_result *result, atl_progress *progress,
+                           atl_error *error);
+
+/* Result: "points" = center + (values - mean) loadings, for values of n x genes and loadings of
+ * genes x D. mean and center may be NULL, for zero. */
+atl_status atl_pca_scores(const atl_matrix *values, const atl_matrix *loadings,
+                          const atl_matrix *mean, const atl_matrix *center, const char *options,
+                          atl_result *result, atl_progress *progress, atl_error *error);
+
+/* The way back. Result: "values" = mean + (points - center) loadings'. */
+atl_status atl_pca_expression(const atl_matrix *points, const atl_matrix *loadings,
+                              const atl_matrix *mean, const atl_matrix *center, const char *options,
+                              atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Carries the velocities of genes (n x genes) into the components, by the chain rule. Pass counts
+ * (n x genes) if PCA saw log(1 + counts), and scale (genes) if it saw each gene divided; else NULL.
+ * Options: "log_base" (e). Result: "vectors" (n x D). Genes with no finite velocity are left out,
+ * and counted in the info's "n_genes_left_out"; a cell with another such value gets NaN. */
+atl_status atl_pca_velocity(const atl_matrix *velocities, const atl_matrix *loadings,
+                            const atl_matrix *counts, const atl_matrix *scale, const char *options,
+                            atl_result *result, atl_progress *progress, atl_error *error);
+
+/* ---- Optimisation ----
+ *
+ * An optimizer never calls back. Every result says what it needs next, in "need"
+ * (int32, 1), and at which point, in "x" (D). Give that to atl_optimizer_tell
+ * until the need is ATL_NEED_NOTHING; the info then has an object "outcome". */
+
+enum {
+  ATL_NEED_NOTHING = 0,
+  ATL_NEED_COST = 1,    /* one value; +infinity marks a point to step back from */
+  ATL_NEED_GRADIENT = 2 /* D values: the cost's gradient in the ambient space */
+};
+
+/* Starts looking for a local minimum within the data, from the projection of x0 (1 x D).
+ * Options: "method" ("lbfgs", "cg", "gd" or "sgd"), "max_iterations" (1000),
+ * "tolerance" (1e-8 of a chart's size), "step_size" (of the first step).
+ * Result: an optimizer's handle and its first need. In the end "x" is the minimum,
+ * and the outcome has "status" ("converged", "edge", "max_iterations" or "stalled"),
+ * "cost", "gradient_norm", "iterations", "cost_evaluations" and "gradient_evaluations". */
+atl_status atl_minimize(atl_handle atlas, const atl_matrix *x0, const char *options,
+                        atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Starts comparing a gradient with differences of the cost, at the projection of x (1 x D).
+ * Options: "seed". Result: an optimizer's handle and its first need. The outcome has
+ * "ok", the relative "error", and the "slopes" and "differences" that it compares. */
+atl_status atl_check_gradient(atl_handle atlas, const atl_matrix *x, const char *options,
+                              atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Answers the optimizer's need; with NULL values, only repeats it. NaN or a wrong
+ * count is ATL_BAD_INPUT, and the need still stands. Result: the next need. */
+atl_status atl_optimizer_tell(atl_handle optimizer, const atl_matrix *values, const char *options,
+                              atl_result *result, atl_progress *progress, atl_error *error);
+
+/* ---- The principal boundary ---- */
+
+/* The boundary between the classes a and b (each n x D) on a 2-dimensional atlas.
+ * The boundary keeps the atlas alive.
+ * Options: "bandwidth" (chosen for each class by default), "seed".
+ * Result: a handle; "curve", "flow_a" and "flow_b" (each m x D), whose connected
+ * pieces follow one another with the row counts "curve_sizes", "flow_a_sizes" and
+ * "flow_b_sizes" (int32). A closed piece ends with a copy of its first point.
+ * info: "bandwidths", "training_error". */
+atl_status atl_principal_boundary(atl_handle atlas, const atl_matrix *a, const atl_matrix *b,
+                                  const char *options, atl_result *result, atl_progress *progress,
+                                  atl_error *error);
+
+/* The class of each point x (n x D): 0 for a and 1 for b, whatever the index base.
+ * Result: "class" (int32, n). */
+atl_status atl_predict(atl_handle boundary, const atl_matrix *x, const char *options,
+                       atl_result *result, atl_progress *progress, atl_error *error);
+
+/* The geodesic distance from each x (n x D) to the boundary, positive for class b,
+ * and infinite on a component that the boundary does not cross. Result: "distance" (n). */
+atl_status atl_signed_distance(atl_handle boundary, const atl_matrix *x, const char *options,
+                               atl_result *result, atl_progress *progress, atl_error *error);
+
+/* A boundary as bytes, without its atlas. Result: "bytes" (uint8). */
+atl_status atl_boundary_to_bytes(atl_handle boundary, const char *options, atl_result *result,
+                                 atl_progress *progress, atl_error *error);
+
+/* Rebuilds a boundary on the atlas on which it was fitted; bytes is one column of
+ * ATL_UINT8. Result: as from atl_principal_boundary. */
+atl_status atl_boundary_from_bytes(atl_handle atlas, const atl_matrix *bytes, const char *options,
+                                   atl_result *result, atl_progress *progress, atl_error *error);
+
+/* ---- The Grassmannian ----
+ *
+ * A point of Gr(n, k) is one row of D = n k values: an n x k matrix of full rank,
+ * stored by rows, whose columns span the subspace. So is a tangent vector. */
+
+/* Options: "n" and "k", with 0 < k < n. Result: an atlas's handle. */
+atl_status atl_grassmann(const char *options, atl_result *result, atl_progress *progress,
+                         atl_error *error);
+
+/* Finds for each point an Ehresmann chart in which its coordinates are at most 1.
+ * Result: "points" (m x D), the charts' centres, each a basis of coordinate axes. */
+atl_status atl_identify_chart(atl_handle grassmann, const atl_matrix *x, const char *options,
+                              atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Gives the coordinates of points in the chart centred at any point; atl_retract
+ * from the centre undoes it. Result: "vectors" (m x D), tangent at the centre. */
+atl_status atl_ingest(atl_handle grassmann, const atl_matrix *center, const atl_matrix *x,
+                      const char *options, atl_result *result, atl_progress *progress,
+                      atl_error *error);
+
+/* Samples the geodesic power distribution around center (1 x D).
+ * Options: "n", the number of samples, "p" (2), "scaling" ("default" or "paper"), "seed".
+ * Result: "points" (n x D). */
+atl_status atl_geodesic_power(atl_handle grassmann, const atl_matrix *center, const char *options,
+                              atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Starts an online Frechet mean. Options: "method" ("default", or a baseline: "paper",
+ * "gifee", "exp_log" or "retraction"). Result: its handle. */
+atl_status atl_online_mean(atl_handle grassmann, const char *options, atl_result *result,
+                           atl_progress *progress, atl_error *error);
+
+/* Takes in samples (m x D). A call that fails takes in none of them. */
+atl_status atl_online_mean_update(atl_handle mean, const atl_matrix *samples, const char *options,
+                                  atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Result: "count" in the info and, unless that is 0, the orthonormal basis "mean" (n x k). */
+atl_status atl_online_mean_estimate(atl_handle mean, const char *options, atl_result *result,
+                                    atl_progress *progress, atl_error *error);
+
+/* ---- Learning from blocks on several machines ----
+ *
+ * These are the passes of atl_learn, in order. Each takes the same options:
+ * those of atl_learn, "n_points" and "ambient_dim" of the whole cloud, and for
+ * a block "offset", the number of rows before it. If the sample is the whole
+ * cloud, atl_plan_fit of it is the final model. */
+
+/* The rows to gather as the sample. Result: "rows" (int32, increasing). */
+atl_status atl_plan_rows(const char *options, atl_result *result, atl_progress *progress,
+                         atl_error *error);
+
+/* The points of a block that the sample serves badly. Result: "points". */
+atl_status atl_plan_survey(const atl_matrix *sample, const atl_matrix *block, const char *options,
+                           atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Learns from the anchors: the sample, then every block's surveyed points.
+ * centers may be NULL. Result: a handle. */
+atl_status atl_plan_fit(const atl_matrix *anchors, const atl_matrix *centers, const char *options,
+                        atl_result *result, atl_progress *progress, atl_error *error);
+
+/* A block's sums over that atlas's charts. Result: "moments", which add up across blocks. */
+atl_status atl_plan_moments(atl_handle atlas, const atl_matrix *block, const char *options,
+                            atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Corrects that atlas by the sum of all the moments. Result: a handle, without labels. */
+atl_status atl_plan_refit(atl_handle atlas, const atl_matrix *moments, const char *options,
+                          atl_result *result, atl_progress *progress, atl_error *error);
 
 #ifdef __cplusplus
 }

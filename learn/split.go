@@ -11,7 +11,7 @@ import (
 
 const (
 	// precision is the error, in chart radii, below which a chart is not split.
-	precision = 3e-4
+	precision = 1e-4
 	// gain is the share of the held-out squared error in one normal direction that a split must remove.
 	gain = 0.05
 	// flatRatio bounds a flat chart's thickness, against its spread.

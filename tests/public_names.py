@@ -21,7 +21,7 @@ def go_names():
 
 
 def c_declarations():
-    text = "".join(path.read_text() for path in ROOT.glob("include/*.h"))
+    text = (ROOT / "include/atlaslearn.h").read_text()
     text = re.sub(r"/\*.*?\*/|#ifdef __cplusplus.*?#endif|#[^\n]*", " ", text, flags=re.DOTALL)
     declarations = re.findall(r"(?:[^;{]|\{[^}]*\})+;", text)
     return [" ".join(declaration.split()) for declaration in declarations]

@@ -27,7 +27,7 @@ class EngineHook(BuildHookInterface):
             return
         _run(engine, "library.sh", self._scratch / "libatlaslearn.so")
         (self._scratch / "LICENSES.txt").write_bytes(_run(engine, "licenses.sh"))
-        for path in (*self._scratch.iterdir(), *engine.glob("include/*.h")):
+        for path in (*self._scratch.iterdir(), engine / "include/atlaslearn.h"):
             files[str(path)] = f"atlaslearn/{path.name}"
         # cffi loads the library at run time, so one wheel serves every Python.
         platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")

@@ -53,19 +53,16 @@ def library() -> Library:
 
 
 def _locate() -> tuple[Path, Path]:
-    """Return the shared library and the folder of its header, installed or in a checkout."""
-    shared, headers = _PACKAGE / "libatlaslearn.so", _PACKAGE
-    if not (headers / "atlaslearn.h").exists():
+    """Return the shared library and its header, installed or in a checkout."""
+    shared, header = _PACKAGE / "libatlaslearn.so", _PACKAGE / "atlaslearn.h"
+    if not header.exists():
         checkout = (_PACKAGE / "../../../..").resolve()
-        shared, headers = checkout / "build/out/libatlaslearn.so", checkout / "include"
-    return Path(os.environ.get("ATLASLEARN_LIBRARY") or shared), headers
+        shared, header = checkout / "build/out/libatlaslearn.so", checkout / "include/atlaslearn.h"
+    return Path(os.environ.get("ATLASLEARN_LIBRARY") or shared), header
 
 
-def _declarations(headers: Path) -> str:
-    text = "\n".join(
-        path.read_text()
-        for path in sorted(headers.glob("*.h"), key=lambda p: p.stem != "atlaslearn")
-    )
+def _declarations(header: Path) -> str:
+    text = header.read_text()
     text = re.sub(r"/\*.*?\*/|#ifdef __cplusplus.*?#endif", "", text, flags=re.DOTALL)
     return re.sub(r"^#.*$", "", text, flags=re.MULTILINE)
 
@@ -92,9 +89,9 @@ def _load() -> Library:
     with _loading:
         if _loaded is not None:
             return _loaded
-        shared, headers = _locate()
+        shared, header = _locate()
         ffi = cffi.FFI()
-        ffi.cdef(_declarations(headers) + _ARROW_STREAM)
+        ffi.cdef(_declarations(header) + _ARROW_STREAM)
         _check_address_space()
         try:
             # Go cannot be unloaded.
