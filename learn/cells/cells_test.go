@@ -90,7 +90,7 @@ func upperChance(angle, noise float64) float64 {
 func TestFatesMatchTheScaleFunction(t *testing.T) {
 	const noise = 0.3
 	known, _, types := circle(400, -math.Pi, math.Pi)
-	for n, pooled := range map[int]int{5: 1, 500: 10} {
+	for n, pooled := range map[int]int{5: 1, 500: 10, 30_000: 400} {
 		if pooled > 1 && testing.Short() {
 			continue
 		}

@@ -161,36 +161,46 @@ func (t *FateTable) count(ctx context.Context, judge *judge, launchers atlas.Poi
 	return nil
 }
 
-// pool replaces the launchers' counts with, for each start, the sum over its nearest launchers.
-// A start that is absorbed at once needs no estimate.
+// pool sums each launcher's counts with those of its neighbours, and gives every start
+// the sum of the launcher nearest to it. A start that is absorbed at once needs no estimate.
 func (t *FateTable) pool(ctx context.Context, judge *judge, launchers dense.Matrix, starts atlas.Points) error {
-	const block = 8192
 	n, _ := starts.Dims()
-	index, pooled := knn.New(launchers), dense.New(n, t.Probability.Cols)
+	index, sums := knn.New(launchers), dense.New(t.Probability.Dims())
+	err := searchInBlocks(ctx, index, launchers, t.Pooled, func(row, launcher int) {
+		simd.Axpy(1, t.Probability.Row(launcher), sums.Row(row))
+	})
+	if err != nil {
+		return err
+	}
+	t.Probability = dense.New(n, sums.Cols)
+	err = searchInBlocks(ctx, index, starts, 1, func(row, launcher int) { copy(t.Probability.Row(row), sums.Row(launcher)) })
+	if err != nil || !slices.Contains(judge.absorbs, true) {
+		return err
+	}
+	return searchInBlocks(ctx, judge.index, starts, 1, func(row, cell int) {
+		if kind := judge.types[cell]; judge.absorbs[kind] {
+			clear(t.Probability.Row(row))
+			t.Probability.Row(row)[kind] = float64(t.Paths)
+		}
+	})
+}
+
+// searchInBlocks visits the k neighbours of every query, without holding them all at once.
+func searchInBlocks(ctx context.Context, index *knn.Index, queries atlas.Points, k int, visit func(row, neighbor int)) error {
+	const block = 8192
+	n, _ := queries.Dims()
 	advance := parallel.Stage(ctx, "pooling fates", n)
 	ctx = parallel.WithProgress(ctx, nil)
 	for first := 0; first < n; first += block {
 		rows := min(block, n-first)
-		found, err := index.Search(ctx, window{starts, first, rows}, t.Pooled)
+		found, err := index.Search(ctx, window{queries, first, rows}, k)
 		if err != nil {
 			return err
 		}
-		for i, launcher := range found.Index {
-			simd.Axpy(1, t.Probability.Row(int(launcher)), pooled.Row(first+i/t.Pooled))
-		}
-		if slices.Contains(judge.absorbs, true) {
-			if found, err = judge.index.Search(ctx, window{starts, first, rows}, 1); err != nil {
-				return err
-			}
-			for i, cell := range found.Index {
-				if kind := judge.types[cell]; judge.absorbs[kind] {
-					clear(pooled.Row(first + i))
-					pooled.Row(first + i)[kind] = float64(t.Paths)
-				}
-			}
+		for i, neighbor := range found.Index {
+			visit(first+i/k, int(neighbor))
 		}
 		advance(rows)
 	}
-	t.Probability = pooled
 	return nil
 }
