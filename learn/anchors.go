@@ -133,3 +133,11 @@ func (s *survey) remoteRows(ctx context.Context, block batch.Arg, chance float64
 	}
 	return rows, err
 }
+
+// mix is the finaliser of SplitMix64.
+func mix(x uint64) uint64 {
+	x += 0x9e3779b97f4a7c15
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}

@@ -72,7 +72,7 @@ func (f *fitter) chart(t *fit, reach []float64) stored.Chart {
 	coordinates := dense.Matrix{Cols: d}
 	var inside []int32
 	for i, point := range t.set {
-		if f.paper() || t.weights[i] > 0.1*t.prior(i) {
+		if f.paper() || t.weights[i] > 0.1*t.priors[i] {
 			f.miss(t, point)
 			coordinates.Data, inside = append(coordinates.Data, f.cross...), append(inside, point)
 			if i < t.own {

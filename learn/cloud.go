@@ -2,7 +2,6 @@ package learn
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"atlaslearn/internal/check"
@@ -28,38 +27,6 @@ type cloud struct {
 	notes       []string
 }
 
-// distinct returns the first copy of each row, and the position of every row among those.
-func distinct(x dense.Matrix) (first, position []int32) {
-	position = make([]int32, x.Rows)
-	seen := make(map[uint64]int32, x.Rows)
-	for i := range x.Rows {
-		row := x.Row(i)
-		var hash uint64
-		for _, v := range row {
-			hash = mix(hash ^ math.Float64bits(v+0)) // adding 0 makes -0 and 0 one value
-		}
-		at, found := seen[hash]
-		for found && !slices.Equal(row, x.Row(int(first[at]))) {
-			hash++
-			at, found = seen[hash]
-		}
-		if !found {
-			at = int32(len(first))
-			seen[hash], first = at, append(first, int32(i))
-		}
-		position[i] = at
-	}
-	return first, position
-}
-
-// mix is the finaliser of SplitMix64.
-func mix(x uint64) uint64 {
-	x += 0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
-}
-
 func pick(x dense.Matrix, rows []int32) dense.Matrix {
 	if len(rows) == x.Rows {
 		return x
@@ -68,12 +35,12 @@ func pick(x dense.Matrix, rows []int32) dense.Matrix {
 }
 
 func newCloud(ctx context.Context, anchors dense.Matrix, o Options) (*cloud, error) {
+	if err := checkExtent(anchors); err != nil {
+		return nil, err
+	}
 	rows, position := distinct(anchors)
 	c := &cloud{Options: o, points: pick(anchors, rows), rows: rows, positions: position}
 	if err := c.checkSize(len(rows), anchors.Cols); err != nil {
-		return nil, err
-	}
-	if err := checkExtent(c.points); err != nil {
 		return nil, err
 	}
 	if err := c.settleDimension(ctx); err != nil {
@@ -89,7 +56,7 @@ func newCloud(ctx context.Context, anchors dense.Matrix, o Options) (*cloud, err
 	if err != nil {
 		return nil, err
 	}
-	// Distinct points can be so close that their distance underflows.
+	// A copy that was missed among many ties must not have an edge of no length.
 	for e, length := range c.nearest.Length {
 		c.nearest.Length[e] = max(length, 1e-90)
 	}
@@ -110,7 +77,7 @@ func checkExtent(points dense.Matrix) error {
 			return nil
 		}
 	}
-	return check.Errorf("the rows of X differ by less than %g; rescale the data", 1/check.MaxMagnitude)
+	return check.Errorf("the rows of X are all equal, or differ by less than %g; pass distinct points, or rescale them", 1/check.MaxMagnitude)
 }
 
 func searchGraph(ctx context.Context, points dense.Matrix, k int) (*graph.Graph, error) {
@@ -159,6 +126,15 @@ func givenGraph(ctx context.Context, points dense.Matrix, given *Neighbors, posi
 		}
 		return nil
 	})
+}
+
+// radius returns the distance from a point to its middle neighbour, or 0 if it has none.
+func (c *cloud) radius(point int32) float64 {
+	lengths := c.nearest.Lengths(point)
+	if len(lengths) == 0 {
+		return 0
+	}
+	return lengths[len(lengths)/2]
 }
 
 // groups lists the points that bear each of k labels.

@@ -45,14 +45,14 @@ func EstimateDimension(ctx context.Context, x atlas.Points, options DimensionOpt
 	if err != nil {
 		return nil, err
 	}
+	if err := checkExtent(sample); err != nil {
+		return nil, err
+	}
 	rows, _ := distinct(sample)
 	if len(rows) < 3 {
 		return nil, check.Errorf("X has too few points: %d distinct rows, and at least 3 are needed; pass more points", len(rows))
 	}
 	points := shuffled(pick(sample, rows), options.Seed)
-	if err := checkExtent(points); err != nil {
-		return nil, err
-	}
 	estimate, err := globalDimension(ctx, points)
 	if err != nil {
 		return nil, err

@@ -24,7 +24,8 @@ const (
 type fit struct {
 	set     []int32 // the cluster's own points, then the ring
 	own     int
-	weights []float64 // of set; lowered for a point that does not fit
+	priors  []float64 // of set
+	weights []float64 // the priors, lowered for a point that does not fit
 	misses  []float64 // of set: the distance from the surface, with that point left out
 
 	center, basis, spread []float64
@@ -79,10 +80,11 @@ func (f *fitter) fit(members []int32, isolated bool) *fit {
 	t := &fit{set: f.withRing(members), own: len(members), isolated: isolated && len(members) > 2*f.Dim+2}
 	// The published method gives the ring no weight; it then only shows that the data goes on.
 	t.isolated = t.isolated || (f.paper() && len(members) > f.Dim)
+	t.priors = f.priors(t)
 	t.weights, t.misses = make([]float64, len(t.set)), make([]float64, len(t.set))
 	for i := range t.weights {
 		if i < t.own || !t.isolated {
-			t.weights[i] = t.prior(i)
+			t.weights[i] = t.priors[i]
 		}
 	}
 	const maxPasses = 6
@@ -116,11 +118,26 @@ func directions(spreads, squares []float64, codimension int) float64 {
 	return math.Max(1, 1/fourth)
 }
 
-func (t *fit) prior(i int) float64 {
-	if i < t.own {
-		return 1
+// priors gives the ring less weight than the cluster. A point that is far sparser
+// than most gets weight by the volume that it stands for, or the dense side of a
+// sudden change in density would decide the chart's centre and size alone.
+func (f *fitter) priors(t *fit) []float64 {
+	const sparse = 3
+	priors := make([]float64, len(t.set))
+	for i, point := range t.members() {
+		priors[i] = f.radius(point)
 	}
-	return ringWeight
+	usual := sparse * stats.Median(priors[:t.own])
+	for i, point := range t.set {
+		priors[i] = 1
+		if radius := f.radius(point); radius > usual && usual > 0 && !f.paper() {
+			priors[i] = math.Min(math.Pow(radius/usual, float64(f.Dim)), math.Max(1, float64(t.own)/16))
+		}
+		if i >= t.own {
+			priors[i] *= ringWeight
+		}
+	}
+	return priors
 }
 
 // fade is 1 up to the threshold, and 0 from twice that.
@@ -128,10 +145,10 @@ func fade(miss, threshold float64) float64 { return square(max(0, min(1, 2-miss/
 
 // reweigh fades out the points past the threshold, and reports whether another pass is due.
 func (t *fit) reweigh() bool {
-	weight := func(i int) float64 { return t.prior(i) * fade(t.misses[i], t.threshold) }
+	weight := func(i int) float64 { return t.priors[i] * fade(t.misses[i], t.threshold) }
 	changed := false
 	for i := 0; i < len(t.weights) && !changed; i++ {
-		changed = math.Abs(weight(i)-t.weights[i]) > 0.6*t.prior(i)
+		changed = math.Abs(weight(i)-t.weights[i]) > 0.6*t.priors[i]
 	}
 	for i := 0; i < len(t.weights) && changed; i++ {
 		t.weights[i] = weight(i)
@@ -260,7 +277,7 @@ func (f *fitter) regress(t *fit, total float64) {
 			break
 		}
 	}
-	t.coefficients = f.regression.coefficients(monomial.Count(d, t.degree))
+	t.coefficients = f.coefficients(monomial.Count(d, t.degree))
 }
 
 func (f *fitter) pointsNeeded(degree int) int {

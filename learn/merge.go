@@ -31,7 +31,8 @@ func (c *cloud) dissolve(ctx context.Context, fits []*fit, most int) ([]*fit, er
 			}
 			loss += square(least)
 		}
-		if gone[chart] = loss < t.loss(math.Inf(1)) || (t.own < c.leastSheet() && !math.IsInf(loss, 1)); gone[chart] {
+		scrap := t.own < c.leastSheet() && 3*t.own*len(fits) < c.points.Rows
+		if gone[chart] = loss < t.loss(math.Inf(1)) || (scrap && !math.IsInf(loss, 1)); gone[chart] {
 			most--
 			for i, point := range t.members() {
 				next[point], needed[homes[i]] = homes[i], true

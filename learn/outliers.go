@@ -24,9 +24,7 @@ func (c *cloud) dropOutliers(ctx context.Context) error {
 	g, n := c.nearest, c.points.Rows
 	radii := make([]float64, n)
 	for i := range int32(n) {
-		if lengths := g.Lengths(i); len(lengths) > 0 {
-			radii[i] = lengths[len(lengths)/2]
-		}
+		radii[i] = c.radius(i)
 	}
 	scattered, err := c.scattered(ctx, radii)
 	if err != nil {

@@ -56,7 +56,8 @@ func (f *fitter) fitSheets(t *fit, sheet []int32) []*fit {
 		if at < 0 {
 			miss, _ := f.miss(first, point)
 			at = len(first.set)
-			first.set, first.weights, first.misses = append(first.set, point), append(first.weights, 0), append(first.misses, miss)
+			first.set, first.misses = append(first.set, point), append(first.misses, miss)
+			first.priors, first.weights = append(first.priors, 1), append(first.weights, 0)
 		}
 		first.swap(at, first.own)
 		first.own++
@@ -66,6 +67,7 @@ func (f *fitter) fitSheets(t *fit, sheet []int32) []*fit {
 
 func (t *fit) swap(i, j int) {
 	t.set[i], t.set[j] = t.set[j], t.set[i]
+	t.priors[i], t.priors[j] = t.priors[j], t.priors[i]
 	t.weights[i], t.weights[j] = t.weights[j], t.weights[i]
 	t.misses[i], t.misses[j] = t.misses[j], t.misses[i]
 }

@@ -46,6 +46,8 @@ def test_copies_of_rows_change_nothing():
         A = al.learn(X[rows])
         np.testing.assert_allclose(A.project(X), expected.project(X), atol=1e-12)
         assert np.array_equal(A.labels, expected.labels[rows])
+    rounded = np.repeat(X, 20, axis=0) + 1e-8 * np.random.default_rng(0).normal(size=(30_000, 3))
+    np.testing.assert_allclose(al.learn(rounded).project(X), expected.project(X), atol=1e-6)
 
 
 @pytest.mark.parametrize("options", [{}, {"dim": 2, "n_charts": 40}, {"method": "paper"}])
