@@ -22,7 +22,7 @@ func (b *blend) depth(inward []float64) float64 {
 	total := 0.0
 	for _, s := range b.near {
 		density, _ := b.density(s)
-		if total += s.weight * density; total >= innerDensity {
+		if total += b.vote(s) * density; total >= innerDensity {
 			return 1
 		}
 	}
@@ -32,9 +32,9 @@ func (b *blend) depth(inward []float64) float64 {
 		return b.lostDepth(inward, span)
 	}
 	for _, s := range b.near {
-		c, share := &b.charts[s.chart], s.weight/(total*span)
+		c, share := &b.charts[s.chart], b.vote(s)/(total*span)
 		// The blend also gains density by moving to where its denser members weigh more.
-		shift := -2 * (b.densityGradient(b.step, s) - total)
+		shift := -2 * b.votePower * (b.densityGradient(b.step, s) - total*s.weight/b.vote(s))
 		for a, spread := range c.Spread {
 			b.step[a] = share * (b.step[a] + shift*c.lateralRate*s.xi[a]/square(spread))
 		}
@@ -43,6 +43,12 @@ func (b *blend) depth(inward []float64) float64 {
 		simd.Axpy(share*shift*(1/c.width+residualPower/(r2+c.tolerance)), s.residual, inward)
 	}
 	return math.Log(total/edgeDensity) / span
+}
+
+// vote is how much a member's density counts. A thin chart vouches for its data
+// even where a larger neighbour outweighs it; a rough one may be far from the blend there.
+func (b *blend) vote(s *member) float64 {
+	return math.Pow(s.weight+1e-300, b.votePower)
 }
 
 // density returns a member's density and the gate within it, and leaves its bumps in b.kernel.
