@@ -28,11 +28,17 @@ func (m *Model) newBlend() *blend {
 	return &blend{
 		polynomials: m.newPolynomials(),
 		frames:      make([]float64, rows*ambient), mean: make([]float64, ambient), along: make([]float64, d),
-		gram: make([]float64, size*size), start: make([]float64, d*size), dominant: dense.NewDominant(d, size),
+		gram: make([]float64, size*size), start: make([]float64, d*size), dominant: dense.NewDominant(d, size, math.Max(finePrecision, m.precision()/10)),
 		memberCharts: make([]int, 0, maxMembers), memberWeights: make([]float64, 0, maxMembers),
 		kernel: make([]float64, len(m.ones)),
 	}
 }
+
+// finePrecision is the share of a chart's radius to which a point is put on a smooth surface.
+const finePrecision = 1e-9
+
+// precision is coarser on a rough surface, where each digit costs several probes and means nothing.
+func (m *Model) precision() float64 { return finePrecision * math.Pow(1e4, m.roughness) }
 
 func (b *blend) probe(site *Site, x []float64) {
 	b.weigh(x)

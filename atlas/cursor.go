@@ -37,6 +37,7 @@ type Cursor struct {
 	Charts Charts
 
 	surface                          surface
+	precision                        float64
 	dim                              int
 	coordinates                      []float64
 	at, target, pull, step, lastStep []float64
@@ -46,13 +47,13 @@ type Cursor struct {
 // NewCursor returns a cursor that is not yet anywhere.
 func NewCursor(a Atlas) *Cursor {
 	d, ambient := a.Dim(), a.AmbientDim()
-	c := &Cursor{Charts: a.NewCharts(), dim: d, coordinates: make([]float64, d)}
+	c := &Cursor{Charts: a.NewCharts(), dim: d, precision: finePrecision, coordinates: make([]float64, d)}
 	c.Frame = make([]float64, d*ambient)
 	for _, v := range []*[]float64{&c.Point, &c.at, &c.target, &c.pull, &c.step, &c.lastStep, &c.inward, &c.start, &c.heading} {
 		*v = make([]float64, ambient)
 	}
 	if m, ok := a.(*Model); ok {
-		c.surface = m.newBlend()
+		c.surface, c.precision = m.newBlend(), m.precision()
 	} else {
 		c.surface = newChartSurface(a, c.Charts)
 	}
@@ -64,7 +65,7 @@ func NewCursor(a Atlas) *Cursor {
 func (c *Cursor) Probe(x []float64) { c.surface.probe(&c.Site, x) }
 
 // tolerance is the length below which the cursor counts as still.
-func (c *Cursor) tolerance() float64 { return 1e-9*c.Scale + 1e-15*dense.Norm(c.Point) }
+func (c *Cursor) tolerance() float64 { return c.precision*c.Scale + 1e-15*dense.Norm(c.Point) }
 
 // Settle repeats Probe from x until the point is on the surface. It may land
 // past the data's edge; see Depth and Confine.
@@ -121,6 +122,10 @@ func (c *Cursor) iterate(target []float64, rounds int) (converged bool) {
 			simd.Axpy(1/math.Hypot(1, 2*dense.Norm(c.pull)/c.Scale), c.pull, c.step)
 		}
 		if dense.Norm(c.step) <= c.tolerance() {
+			// Staying where the test was passed makes a second projection change nothing.
+			if c.precision > 2*finePrecision {
+				copy(c.Point, c.at)
+			}
 			return true
 		}
 		if round > 1 {

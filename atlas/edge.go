@@ -34,7 +34,7 @@ func (b *blend) depth(inward []float64) float64 {
 	for _, s := range b.near {
 		c, share := &b.charts[s.chart], b.vote(s)/(total*span)
 		// The blend also gains density by moving to where its denser members weigh more.
-		shift := -2 * b.votePower * (b.densityGradient(b.step, s) - total*s.weight/b.vote(s))
+		shift := -2 * b.votePower() * (b.densityGradient(b.step, s) - total*s.weight/b.vote(s))
 		for a, spread := range c.Spread {
 			b.step[a] = share * (b.step[a] + shift*c.lateralRate*s.xi[a]/square(spread))
 		}
@@ -48,8 +48,10 @@ func (b *blend) depth(inward []float64) float64 {
 // vote is how much a member's density counts. A thin chart vouches for its data
 // even where a larger neighbour outweighs it; a rough one may be far from the blend there.
 func (b *blend) vote(s *member) float64 {
-	return math.Pow(s.weight+1e-300, b.votePower)
+	return math.Pow(s.weight+1e-300, b.votePower())
 }
+
+func (b *blend) votePower() float64 { return (1 + b.roughness) / 2 }
 
 // density returns a member's density and the gate within it, and leaves its bumps in b.kernel.
 func (b *blend) density(s *member) (density, gate float64) {

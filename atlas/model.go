@@ -20,7 +20,7 @@ type Model struct {
 	centers  []float64 // D x charts, for the scan that finds the charts near a point
 	// bounds and floors turn a squared distance from a centre into a lower bound of the chart's energy.
 	bounds, floors []float64
-	votePower      float64 // see blend.vote
+	roughness      float64 // from 0 for thin charts to 1, on average
 }
 
 // chart is a stored chart with what is derived from it.

@@ -36,7 +36,7 @@ func (m *Model) setWeightScales() {
 		directions := m.meanAround(i, func(c *chart) float64 { return math.Max(1, c.Directions) })
 		spread := radius / math.Sqrt(float64(m.Dim()))
 		rough := clamp((noise/math.Sqrt(directions)/spread-0.2)/0.15, 0, 1)
-		m.votePower += (0.5 + 0.5*rough) / float64(len(m.charts))
+		m.roughness += rough / float64(len(m.charts))
 		c.lateralRate = 0.7 - 0.35*rough
 		// Neighbours differ by less than the whole noise, and by up to four times that in one direction.
 		c.tolerance = square(noise)*(1+15/directions) + square((0.07+1.5*rough)*radius)

@@ -9,17 +9,18 @@ import (
 // Dominant finds the leading eigenspace of a symmetric positive semi-definite
 // matrix from a good guess, far faster than a full decomposition.
 type Dominant struct {
+	tolerance            float64
 	rank                 int
 	power, next, overlap []float64
 }
 
 // NewDominant returns the workspace for subspaces of the given rank in at most maxN dimensions.
-func NewDominant(rank, maxN int) *Dominant {
-	return &Dominant{rank, make([]float64, maxN*maxN), make([]float64, rank*maxN), make([]float64, rank*rank)}
+func NewDominant(rank, maxN int, tolerance float64) *Dominant {
+	return &Dominant{tolerance, rank, make([]float64, maxN*maxN), make([]float64, rank*maxN), make([]float64, rank*rank)}
 }
 
 // Refine turns the orthonormal rank x n matrix basis into a basis of the leading
-// eigenspace of the n x n matrix a, to about 1e-9. It destroys a, whose leading
+// eigenspace of the n x n matrix a, to about the tolerance. It destroys a, whose leading
 // eigenvalues must be of like size.
 func (w *Dominant) Refine(basis, a []float64, n int) {
 	next, spare := w.next[:w.rank*n], w.power[:n*n]
@@ -36,7 +37,7 @@ func (w *Dominant) Refine(basis, a []float64, n int) {
 		change := Distance(basis[:len(next)], spare[:len(next)])
 		copy(basis, next)
 		// What is left after this round is about the change times the rate.
-		if change < 1e-9 || (round > 0 && change*change < 1e-9*previous) {
+		if change < w.tolerance || (round > 0 && change*change < w.tolerance*previous) {
 			return
 		}
 		previous = change

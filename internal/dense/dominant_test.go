@@ -25,7 +25,7 @@ func TestDominantFindsAKnownEigenspace(t *testing.T) {
 			basis[i] = vectors.Data[i] + 0.2*random.NormFloat64()
 		}
 		Orthonormalize(basis, rank, n)
-		NewDominant(rank, n).Refine(basis, a, n)
+		NewDominant(rank, n, 1e-9).Refine(basis, a, n)
 		stray := make([]float64, rank*(n-rank))
 		if simd.MulT(stray, basis, vectors.Data[rank*n:], rank, n, n-rank); Norm(stray) > 1e-8 {
 			t.Errorf("next eigenvalue %v: the basis is off by %v", next, Norm(stray))
