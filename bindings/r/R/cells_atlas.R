@@ -1,0 +1,143 @@
+#' Arguments that the single-cell functions share
+#'
+#' @param object A Seurat object (version 4 or 5) or a SingleCellExperiment, with cell names.
+#' @param atlas_key The key under which [RunAtlas()] stored the atlas.
+#' @param key_added The name of what is written, if not the default.
+#' @param velocity The cells' velocities in the atlas's reduction: the name of another reduction, or
+#'   a matrix of cells x dimensions whose row names are matched to the cells. By default the
+#'   reduction `"velocity_pca"` (for an atlas on `"pca"`), or else `"velocity"`. Cells whose
+#'   velocity is `NA` or zero are left out, with a warning.
+#' @param field A field from [atlas_field_fit()], or a function as for [atlas_integrate()], to use
+#'   in place of `velocity`.
+#' @param groupby The column of cell types. By default, one of labels that `start` chooses by, or
+#'   else the first of `cell_type`, `celltype`, `clusters`, `label`, `seurat_clusters` and `leiden`.
+#' @param verbose Whether to say what was done.
+#' @inheritParams shared_arguments
+#' @name cell_arguments
+#' @keywords internal
+NULL
+
+#' Learn an atlas from single cells
+#'
+#' Under the default key, `RunAtlas()` and `MapAtlasCells()` write the columns `atlas_chart` and
+#' `atlas_residual` (each cell's distance from the surface), and the reduction `atlas_coordinates`
+#' (its coordinates in its chart). The model's bytes go to `Misc(object, "atlas")` or
+#' `metadata(object)$atlas`, where they survive [saveRDS()] and subsetting.
+#' @inheritParams cell_arguments
+#' @inheritParams atlas_learn
+#' @param reduction The reduction to learn from. `"pca"` also finds `"PCA"`.
+#' @param dims Which of its columns to use; by default, all.
+#' @param key,key_added The key of the atlas, which also begins the names of the columns.
+#' @param ... Passed to [atlas_learn()].
+#' @return The object with those fields or, from `GetAtlas()`, the atlas.
+#' @seealso [RunAtlasTrajectories()], [PlotAtlasCharts()]
+#' @examplesIf requireNamespace("SeuratObject", quietly = TRUE)
+#' cells <- RunAtlas(SeuratObject::pbmc_small, dims = 1:5, dim = 2, n_charts = 3)
+#' GetAtlas(cells)
+#' table(cells$atlas_chart)
+#' @export
+RunAtlas <- function(object, reduction = "pca", dims = NULL, dim = NULL, n_charts = NULL, seed = 0,
+                     key_added = "atlas", n_threads = NULL, ...) {
+  key <- key_name(key_added)
+  where <- cells_in(a_container(object), reduction, dims)
+  where$atlas <- atlas_learn(where$X, dim, n_charts, seed = seed, n_threads = n_threads, ...)
+  params <- list(dim = where$atlas$dim, n_charts = where$atlas$n_charts, seed = seed)
+  more <- list(...)
+  params <- c(params, more[intersect(names(more), c("method", "n_neighbors", "degree"))])
+  place_cells(object, where, key, params, n_threads)
+}
+
+key_name <- function(key_added, atlas_key, suffix) {
+  key <- key_added %||% paste0(atlas_key, "_", suffix)
+  if (!is_name(key) || !nzchar(key)) wrong_kind("key_added", key, "pass one name")
+  key
+}
+
+# A space: the cells' coordinates in some columns of a reduction.
+cells_in <- function(object, reduction, dims) {
+  reduction <- reduction_named(object, reduction)
+  scores <- embedding(object, reduction)
+  cells <- rownames(scores)
+  if (is.null(cells) || anyDuplicated(cells)) {
+    bad_input("the cells need distinct names, for results go by name; set colnames(object) first")
+  }
+  dims <- positions("dims", dims %||% seq_len(ncol(scores)), ncol(scores))
+  X <- with_columns(input(reduction, scores), dims)
+  list(reduction = reduction, dims = dims, cells = cells, scores = scores, X = X)
+}
+
+coordinates <- function(where, rows = TRUE) where$scores[rows, where$dims, drop = FALSE]
+
+place_cells <- function(object, where, key, params, n_threads) {
+  A <- where$atlas
+  at <- atlas_locate(A, where$X, n_threads = n_threads)
+  residual <- atlas_support(A, where$X, n_threads = n_threads)$distance
+  columns <- list(factor(at$chart, seq_len(A$n_charts)), residual)
+  names(columns) <- paste0(key, c("_chart", "_residual"))
+  object <- set_columns(object, where$cells, columns)
+  assay <- reduction_assay(object, where$reduction)
+  object <- set_reduction(object, paste0(key, "_coordinates"), at$xi, assay)
+  params[c("reduction", "dims")] <- where[c("reduction", "dims")]
+  set_record(object, key, list(model = atlas_to_bytes(A), params = params))
+}
+
+atlas_record <- function(object, key) stored(object, key, "model", "RunAtlas(object)")
+
+#' @rdname RunAtlas
+#' @export
+GetAtlas <- function(object, key = "atlas") atlas_from_bytes(atlas_record(object, key)$model)
+
+# The space of a stored atlas, with the atlas.
+atlas_space <- function(object, key) {
+  params <- atlas_record(object, key)$params
+  where <- cells_in(object, params$reduction, params$dims)
+  where$atlas <- GetAtlas(object, key)
+  placed <- find_reduction(object, paste0(key, "_coordinates"))
+  before <- if (!is.null(placed)) embedding(object, placed)
+  some <- utils::head(intersect(where$cells, rownames(before)), 16)
+  if (length(some) > 0) {
+    before <- before[some, , drop = FALSE]
+    now <- atlas_locate(where$atlas, coordinates(where, some))$xi
+    if (ncol(now) != ncol(before) || sum(abs(now - before)) > 0.01 * sum(abs(before))) {
+      warn(sprintf("\"%s\" has changed since the atlas was learned; call RunAtlas", where$reduction))
+    }
+  }
+  where
+}
+
+#' Put new cells on the atlas of a reference
+#'
+#' The other functions then work on them. If `object` has the atlas's reduction, without loadings
+#' other than the reference's, it is taken to be in the reference's space. Otherwise its
+#' log-normalised expression goes through the reference's loadings, into the reduction
+#' `atlas_space`.
+#' @inheritParams cell_arguments
+#' @param reference An object on which [RunAtlas()] was called.
+#' @param reduction A reduction of `object` that is known to be in the reference's space, such as
+#'   the `"ref.pca"` of `Seurat::MapQuery()`.
+#' @return The object, with the fields that [RunAtlas()] writes.
+#' @examplesIf requireNamespace("SeuratObject", quietly = TRUE)
+#' reference <- RunAtlas(SeuratObject::pbmc_small, dims = 1:5, dim = 2, n_charts = 3)
+#' new <- MapAtlasCells(SeuratObject::pbmc_small[, 1:10], reference)
+#' new$atlas_chart
+#' @export
+MapAtlasCells <- function(object, reference, reduction = NULL, atlas_key = "atlas",
+                          n_threads = NULL) {
+  a_container(object)
+  known <- atlas_space(a_container(reference, "reference"), atlas_key)
+  reduction <- reduction %||% shared_reduction(object, reference, known)
+  dims <- known$dims
+  if (is.null(reduction)) {
+    reduction <- paste0(atlas_key, "_space")
+    dims <- NULL
+    object <- set_reduction(object, reduction, scores_in(known, reference, object, n_threads))
+  }
+  where <- c(cells_in(object, reduction, dims), known["atlas"])
+  place_cells(object, where, atlas_key, atlas_record(reference, atlas_key)$params, n_threads)
+}
+
+shared_reduction <- function(object, reference, known) {
+  name <- find_reduction(object, known$reduction)
+  own <- if (!is.null(name)) gene_loadings(object, name)
+  if (is.null(own) || identical(c(own), c(gene_loadings(reference, known$reduction)))) name
+}

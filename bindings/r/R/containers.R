@@ -1,0 +1,139 @@
+# All that differs between Seurat and SingleCellExperiment. The slots of a Seurat object that are
+# used here are the same in versions 4 and 5, unlike several of their accessors.
+
+is_seurat <- function(object) isS4(object) && inherits(object, "Seurat")
+
+is_container <- function(object) {
+  is_seurat(object) || (isS4(object) && methods::is(object, "SingleCellExperiment"))
+}
+
+a_container <- function(object, name = "object") {
+  if (!is_container(object)) {
+    wrong_kind(
+      name, object, "pass a Seurat object or a SingleCellExperiment, or use atlas_learn() on a matrix"
+    )
+  }
+  needs(if (is_seurat(object)) "SeuratObject" else "SingleCellExperiment")
+  object
+}
+
+cell_names <- function(object) {
+  if (is_seurat(object)) rownames(object@meta.data) else colnames(object)
+}
+
+cell_table <- function(object) {
+  if (is_seurat(object)) object@meta.data else SummarizedExperiment::colData(object)
+}
+
+reduction_names <- function(object) {
+  if (is_seurat(object)) names(object@reductions) else SingleCellExperiment::reducedDimNames(object)
+}
+
+# The object's own spelling of a reduction's name, or NULL: "pca" is "PCA" in Bioconductor.
+find_reduction <- function(object, name) {
+  known <- reduction_names(object)
+  found <- c(known[known == name], known[tolower(known) == tolower(name)])
+  if (length(found) > 0) found[1]
+}
+
+reduction_named <- function(object, name, argument = "reduction") {
+  if (!is_name(name)) wrong_kind(argument, name, "pass the name of a reduction")
+  found <- find_reduction(object, name)
+  if (is.null(found)) {
+    pca <- if (is_seurat(object)) "Seurat::RunPCA(object)" else "scater::runPCA(object)"
+    bad_input(
+      "the object has no reduction \"%s\"; %spass as %s one that it has: %s",
+      name, if (tolower(name) == "pca") sprintf("run PCA first, with %s, or ", pca) else "",
+      argument, listing(reduction_names(object))
+    )
+  }
+  found
+}
+
+# Cells x dimensions. In Seurat 5 it may hold only some of the cells.
+embedding <- function(object, name) {
+  if (is_seurat(object)) {
+    return(object@reductions[[name]]@cell.embeddings)
+  }
+  as.matrix(SingleCellExperiment::reducedDim(object, name))
+}
+
+# Genes x dimensions, or NULL.
+gene_loadings <- function(object, name) {
+  values <- if (is_seurat(object)) {
+    object@reductions[[name]]@feature.loadings
+  } else {
+    attr(SingleCellExperiment::reducedDim(object, name), "rotation")
+  }
+  if (!is.null(rownames(values))) values
+}
+
+gene_names <- function(object) rownames(object)
+
+# Log-normalised expression, as cells x genes.
+read_genes <- function(object, genes, cells) {
+  if (is_seurat(object)) {
+    return(as.matrix(SeuratObject::FetchData(object, genes, cells = cells))[cells, , drop = FALSE])
+  }
+  if (!"logcounts" %in% SummarizedExperiment::assayNames(object)) {
+    bad_input("the object has no assay \"logcounts\"; run scuttle::logNormCounts(object) first")
+  }
+  t(as.matrix(SingleCellExperiment::logcounts(object)[genes, cells, drop = FALSE]))
+}
+
+records <- function(object) if (is_seurat(object)) object@misc else S4Vectors::metadata(object)
+
+# What an earlier step left under a key, which has the given entry.
+stored <- function(object, key, entry, step) {
+  if (!is_name(key)) wrong_kind("the key", key, "pass one name")
+  record <- records(a_container(object))[[key]]
+  if (!is.list(record) || is.null(record[[entry]])) {
+    bad_input("the object has no \"%s\" of atlaslearn; run %s first", key, step)
+  }
+  record
+}
+
+set_record <- function(object, key, record) {
+  if (is_seurat(object)) {
+    object@misc[[key]] <- record
+  } else {
+    S4Vectors::metadata(object)[[key]] <- record
+  }
+  object
+}
+
+# Writes columns of values for the given cells. Other cells get NA.
+set_columns <- function(object, cells, columns) {
+  rows <- match(cell_names(object), cells)
+  for (name in names(columns)) {
+    values <- unname(columns[[name]])[rows]
+    if (is_seurat(object)) object@meta.data[[name]] <- values else object[[name]] <- values
+  }
+  object
+}
+
+set_reduction <- function(object, name, values, assay = NULL) {
+  if (!is_seurat(object)) {
+    SingleCellExperiment::reducedDim(object, name) <- values
+    return(object)
+  }
+  key <- paste0(gsub("^[^a-zA-Z]+|[^a-zA-Z0-9]", "", name), "_")
+  colnames(values) <- paste0(key, seq_len(ncol(values)))
+  object@reductions[[name]] <- SeuratObject::CreateDimReducObject(
+    embeddings = values, key = key, assay = assay %||% object@active.assay
+  )
+  object
+}
+
+reduction_assay <- function(object, name) if (is_seurat(object)) object@reductions[[name]]@assay.used
+
+set_graph <- function(object, name, graph) {
+  if (is_seurat(object)) {
+    object@graphs[[name]] <- SeuratObject::as.Graph(graph)
+    object@graphs[[name]]@assay.used <- object@active.assay
+  } else {
+    dimnames(graph) <- list(NULL, NULL)
+    SingleCellExperiment::colPair(object, name) <- graph
+  }
+  object
+}

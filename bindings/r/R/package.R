@@ -1,0 +1,38 @@
+#' Learn a manifold from points as an atlas of charts
+#'
+#' Start with [atlas_learn()] for a matrix, or [RunAtlas()] for a Seurat object or a
+#' SingleCellExperiment.
+#'
+#' @section Points:
+#' A batch is a numeric matrix or data frame with one point or vector a row, and is read where it
+#' lies, without a copy. A plain vector is one point: it gives one result, and is broadcast against
+#' a batch. Row names are kept. Charts and rows count from 1.
+#'
+#' @section Conditions:
+#' Errors have the class `atlas_input_error`, `atlas_io_error` or `atlas_engine_error`, and also
+#' `atlas_error`. Warnings have the class `atlas_warning`.
+#'
+#' @section Parallel work:
+#' Each call uses all cores. Models travel to the workers of [parallel::makeCluster()]. The engine
+#' cannot run in a forked process, such as a worker of [parallel::mclapply()], and says so.
+#' @useDynLib atlaslearn, .registration = TRUE, .fixes = "C_"
+#' @importFrom stats nobs predict update
+#' @keywords internal
+"_PACKAGE"
+
+#' Arguments that many functions share
+#'
+#' @param A An atlas: from [atlas_learn()], or an exact one such as [atlas_sphere()].
+#' @param X,Y Points: a matrix or data frame with one a row, or a vector for one point.
+#' @param V Vectors in the ambient space, shaped like the points.
+#' @param seed A whole number. The same input and seed give the same result on any number of
+#'   threads, and in Python and C. R's own random numbers are neither used nor changed.
+#' @param n_threads The number of threads. By default, all cores.
+#' @param progress Whether to draw a progress bar. By default an interactive session gets one
+#'   after two seconds.
+#' @name shared_arguments
+#' @keywords internal
+NULL
+
+# ggplot2 supplies this pronoun.
+utils::globalVariables(".data")

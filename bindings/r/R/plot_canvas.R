@@ -1,0 +1,56 @@
+# What the plots share: the embedding, and the cells drawn on it.
+
+# The cells of a space on the first two columns of an embedding, by default the UMAP.
+canvas <- function(object, where, basis) {
+  needs("ggplot2")
+  name <- if (!is.null(basis)) reduction_named(object, basis, "basis")
+  name <- name %||% find_reduction(object, "umap") %||% where$reduction
+  own <- name == where$reduction && length(where$dims) > 1
+  values <- embedding(object, name)
+  rows <- match(where$cells, rownames(values))
+  if (ncol(values) < 2 || anyNA(rows)) {
+    bad_input("basis \"%s\" needs two columns, and a row for every cell; pass another", name)
+  }
+  columns <- if (own) where$dims[1:2] else 1:2
+  xy <- data.frame(x = values[rows, columns[1]], y = values[rows, columns[2]])
+  prefix <- if (tolower(name) == "pca") "PC" else toupper(name)
+  list(xy = xy, own = own, axes = paste(prefix, columns), cells = where$cells)
+}
+
+dot_size <- function(n) min(2, max(0.1, 70 / sqrt(n)))
+
+embedding_plot <- function(on, title = NULL) {
+  ggplot2::ggplot(mapping = ggplot2::aes(.data$x, .data$y)) +
+    ggplot2::labs(x = on$axes[1], y = on$axes[2], title = title) +
+    ggplot2::theme_classic() +
+    ggplot2::theme(axis.text = ggplot2::element_blank(), axis.ticks = ggplot2::element_blank())
+}
+
+# Layers that draw the cells, coloured by a column or by a gene.
+cell_layers <- function(object, on, color, legend = TRUE) {
+  cells <- on$xy
+  size <- dot_size(nrow(cells))
+  if (is.null(color)) {
+    return(ggplot2::geom_point(data = cells, colour = "grey80", size = size, shape = 16))
+  }
+  cells$value <- color_values(object, color, on$cells)
+  scale <- if (is.numeric(cells$value)) {
+    ggplot2::scale_colour_viridis_c(color, na.value = "grey80")
+  } else {
+    key <- ggplot2::guide_legend(override.aes = list(size = 3))
+    ggplot2::scale_colour_hue(color, na.value = "grey80", guide = if (legend) key else "none")
+  }
+  dots <- ggplot2::aes(colour = .data$value)
+  list(ggplot2::geom_point(dots, cells, size = size, shape = 16, alpha = 0.8), scale)
+}
+
+color_values <- function(object, color, cells) {
+  if (is_name(color) && color %in% colnames(cell_table(object))) {
+    values <- cell_column(object, color, cells)
+    return(if (is.numeric(values)) replace(values, is.infinite(values), NA) else factor(values))
+  }
+  if (!is_name(color) || !color %in% gene_names(object)) {
+    bad_input("color is %s; pass a column of the cells, or a gene", listing(color))
+  }
+  read_genes(object, color, cells)[, 1]
+}

@@ -1,0 +1,143 @@
+#' Plot trajectories
+#'
+#' * `PlotAtlasTrajectories()` draws paths over the cells, from white dots to black ones. In the
+#'   atlas's own reduction they are exact. On another each point lies among its nearest cells, so a
+#'   path may cross a gap that only the embedding has.
+#' * `PlotAtlasGenes()` draws expression along one `path`, or its median and quartiles over paths.
+#' * `PlotAtlasDistances()` draws the distance to the nearest cell over time, beside that of paths
+#'   that ignore the atlas. The dashed line is the cells' mean distance from the surface.
+#' @inheritParams PlotAtlasCharts
+#' @inheritParams GetAtlasExpression
+#' @param max_paths The most paths to draw.
+#' @param genes Names of genes.
+#' @param path The number of one path.
+#' @param n_times The number of times at which to draw distances.
+#' @return A ggplot.
+#' @examplesIf all(vapply(c("SeuratObject", "ggplot2"), requireNamespace, NA, quietly = TRUE))
+#' cells <- RunAtlas(SeuratObject::pbmc_small, dims = 1:5, dim = 2, n_charts = 3)
+#' velocity <- -SeuratObject::Embeddings(cells, "pca") # made up: towards the middle
+#' cells <- RunAtlasTrajectories(cells, 1:10, t_end = 1, n_steps = 20, velocity = velocity)
+#' PlotAtlasTrajectories(cells, color = "groups")
+#' PlotAtlasGenes(cells, c("MS4A1", "S100A9"))
+#' PlotAtlasDistances(cells, n_times = 4)
+#' @export
+PlotAtlasTrajectories <- function(object, color = NULL, basis = NULL, max_paths = 40,
+                                  key = "atlas_paths") {
+  paths <- GetAtlasTrajectories(object, key)
+  where <- paths_space(object, paths)
+  on <- canvas(object, where, basis)
+  points <- paths$points[evenly(nrow(paths$points), a_count("max_paths", max_paths)), , ,
+    drop = FALSE
+  ]
+  xy <- if (on$own) matrix(points[, , 1:2], ncol = 2) else interpolate(where, on$xy, points)
+  n <- nrow(points)
+  lines <- data.frame(
+    x = xy[, 1], y = xy[, 2], path = seq_len(n), time = rep(paths$times, each = n)
+  )
+  mark <- function(time, fill) {
+    ggplot2::geom_point(data = lines[lines$time == time, ], shape = 21, fill = fill, size = 1.6)
+  }
+  embedding_plot(on, sprintf("%d of %d trajectories", n, nrow(paths$points))) +
+    cell_layers(object, on, color) +
+    ggplot2::geom_path(ggplot2::aes(group = .data$path), lines, linewidth = 0.3, alpha = 0.5) +
+    mark(0, "white") +
+    mark(paths$times[length(paths$times)], "black")
+}
+
+a_count <- function(name, value) {
+  if (!is.numeric(value) || !isTRUE(value >= 1)) bad_input("%s must be one number from 1", name)
+  value
+}
+
+#' @rdname PlotAtlasTrajectories
+#' @export
+PlotAtlasGenes <- function(object, genes, path = NULL, method = NULL, key = "atlas_paths") {
+  needs("ggplot2")
+  paths <- GetAtlasTrajectories(object, key)
+  n <- nrow(paths$points)
+  chosen <- positions("path", path %||% evenly(n, 100), n)
+  values <- GetAtlasExpression(object, genes, chosen, method, key)
+  quartiles <- matrix(apply(values, 2:3, stats::quantile, 1:3 / 4, names = FALSE), 3)
+  curves <- data.frame(
+    time = paths$times, gene = factor(rep(genes, each = length(paths$times)), unique(genes)),
+    low = quartiles[1, ], expression = quartiles[2, ], high = quartiles[3, ]
+  )
+  band <- ggplot2::aes(ymin = .data$low, ymax = .data$high, fill = .data$gene)
+  ggplot2::ggplot(curves, ggplot2::aes(.data$time, .data$expression)) +
+    ggplot2::geom_ribbon(band, alpha = 0.2) +
+    ggplot2::geom_line(ggplot2::aes(colour = .data$gene)) +
+    ggplot2::theme_classic()
+}
+
+#' @rdname PlotAtlasTrajectories
+#' @export
+PlotAtlasDistances <- function(object, n_times = 10, key = "atlas_paths") {
+  needs("ggplot2")
+  paths <- GetAtlasTrajectories(object, key)
+  if (is.null(paths[["field"]])) {
+    bad_input("the paths followed a function; call RunAtlasTrajectories() with a fitted field")
+  }
+  atlas_key <- paths$params$atlas_key
+  where <- atlas_space(object, atlas_key)
+  onward <- seq(match(0, paths$times), length(paths$times))
+  times <- paths$times[onward]
+  starts <- matrix(paths$points[, onward[1], ], nrow(paths$points))
+  ambient <- atlas_integrate(where$atlas, atlas_from_bytes(paths$field), starts,
+    t_end = times[length(times)], n_steps = length(times) - 1, ambient = TRUE
+  )
+  at <- evenly(length(times), a_count("n_times", n_times) + 1)[-1]
+  gaps <- data.frame(
+    time = factor(rep(times[at], each = nrow(starts)), times[at], sprintf("%.3g", times[at])),
+    side = rep(c("ambient", "atlas"), each = nrow(starts) * length(at)),
+    distance = c(
+      nearest_cells(where, ambient$points[, at, , drop = FALSE])$distance,
+      paths$distance[, onward[at]]
+    )
+  )
+  residual <- mean(cell_column(object, paste0(atlas_key, "_residual"), where$cells))
+  ggplot2::ggplot(gaps, ggplot2::aes(.data$time, .data$distance, colour = .data$side)) +
+    ggplot2::geom_boxplot(outlier.size = 0.4) +
+    ggplot2::geom_hline(yintercept = residual, linetype = "dashed", colour = "grey50") +
+    ggplot2::scale_colour_manual(NULL, values = c(ambient = "steelblue", atlas = "firebrick")) +
+    ggplot2::expand_limits(y = 0) +
+    ggplot2::labs(y = "distance to the nearest cell") +
+    ggplot2::theme_classic()
+}
+
+#' Plot fates
+#'
+#' Colours the cells by the probability of each fate, one panel a type.
+#' @inheritParams PlotAtlasCharts
+#' @param types By default the terminal ones, or else all that some cell reaches with 5%.
+#' @param ncols The most panels in a row.
+#' @param key The key under which [RunAtlasFates()] stored the fates.
+#' @return A ggplot.
+#' @examplesIf all(vapply(c("SeuratObject", "ggplot2"), requireNamespace, NA, quietly = TRUE))
+#' cells <- RunAtlas(SeuratObject::pbmc_small, dims = 1:5, dim = 2, n_charts = 3)
+#' velocity <- -SeuratObject::Embeddings(cells, "pca") # made up: towards the middle
+#' PlotAtlasFates(RunAtlasFates(cells, 1:20, groupby = "groups", n_paths = 5, velocity = velocity))
+#' @export
+PlotAtlasFates <- function(object, types = NULL, basis = NULL, ncols = 4, key = "atlas_fates") {
+  fates <- GetAtlasFates(object, key)
+  table <- fates$probability
+  highest <- apply(table, 2, max)
+  types <- types %||% fates$params$terminal %||% names(which(highest >= min(0.05, max(highest))))
+  types <- unique(as.character(types))
+  if (length(types) == 0 || !all(types %in% colnames(table))) {
+    bad_input("types has %s; the fates are %s", listing(types), listing(colnames(table), 30))
+  }
+  on <- canvas(object, atlas_space(object, fates$params$atlas_key), basis)
+  n <- nrow(on$xy)
+  cells <- data.frame(on$xy,
+    type = factor(rep(types, each = n), types), row.names = NULL,
+    probability = c(table[match(on$cells, rownames(table)), types])
+  )
+  cells <- cells[order(cells$probability, na.last = FALSE), ]
+  embedding_plot(on) +
+    ggplot2::geom_point(
+      ggplot2::aes(colour = .data$probability), cells, size = dot_size(2 * n), shape = 16
+    ) +
+    ggplot2::scale_colour_viridis_c(limits = c(0, NA), na.value = "grey80") +
+    ggplot2::facet_wrap("type", ncol = min(length(types), a_count("ncols", ncols))) +
+    ggplot2::theme(strip.background = ggplot2::element_blank())
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(atlaslearn)
+
+test_check("atlaslearn")

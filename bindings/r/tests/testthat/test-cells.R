@@ -1,0 +1,150 @@
+early <- list(cell_type = "early")
+column_of <- function(object, name) unname(do.call(`$`, list(object, name)))
+
+for (kind in c("Seurat", "SingleCellExperiment")) {
+  build <- if (kind == "Seurat") strip_seurat else strip_experiment
+  prepared <- function() RunAtlas(build(), dim = 2, n_charts = 5)
+  follow <- function(object, ...) {
+    RunAtlasTrajectories(object, ..., n_steps = 4, verbose = FALSE)
+  }
+
+  test_that(paste(kind, "gets the atlas of its matrix, which survives RDS and subsetting"), {
+    object <- prepared()
+    A <- atlas_learn(strip$scores, 2, 5)
+    expect_identical(atlas_to_bytes(GetAtlas(object)), atlas_to_bytes(A))
+    charts <- unname(atlas_locate(A, strip$scores)$chart)
+    expect_identical(as.integer(column_of(object, "atlas_chart")), charts)
+    picked <- GetAtlas(RunAtlas(object, dims = c(3, 1), dim = 1, n_charts = 2))
+    expect_identical(picked$bytes, atlas_learn(strip$scores[, c(3, 1)], 1, 2)$bytes)
+
+    part <- unserialize(serialize(object, NULL))[, 101:500]
+    ends <- function(x) GetAtlasTrajectories(follow(x, "cell200", 1, field = turn))$points
+    expect_identical(ends(part), ends(object))
+    expect_true(methods::validObject(object, complete = TRUE))
+  })
+
+  test_that(paste(kind, "follows velocities, matched by name"), {
+    object <- prepared()
+    expect_message(done <- RunAtlasTrajectories(object, early, 20, 4), "paths along the reduction")
+    paths <- GetAtlasTrajectories(done)
+    expect_identical(paths$start, strip$cells[strip$type == "early"])
+    expect_near(paths$points[, 2, 1] - paths$points[, 1, 1], rep(5, length(paths$start)), 0.2)
+    expect_true(all(paths$final_type == "late"))
+    expect_identical(is.na(column_of(done, "atlas_paths_final_type")), strip$type != "early")
+
+    V <- strip$velocity * (2 + strip$scores[, 2])
+    points <- function(V) GetAtlasTrajectories(follow(object, 1:2, 1, velocity = V))$points
+    expect_identical(points(rbind(V[500:1, ], other = 1)), points(V))
+    expect_identical(points(as.data.frame(V)), points(V))
+    expect_refused(points(V[-3, ]), "lacks 1 of the 500 cells, such as \"cell3\"")
+    expect_refused(points(unname(V)), "no row names")
+    expect_refused(points(V[c(1, 1:500), ]), "several rows named \"cell1\"")
+    expect_refused(points(V[, 1:2]), "2 columns")
+    expect_refused(points("speed"), "no reduction \"speed\"")
+    V[1:3, ] <- NA
+    expect_warning(points(V), "3 ", class = "atlas_warning")
+
+    middle <- which.min(rowSums(strip$scores^2))
+    both <- GetAtlasTrajectories(follow(object, middle, 2, direction = "both"))
+    expect_equal(both$times, -4:4 / 2)
+    expect_near(both$points[1, , 1], strip$scores[middle, 1] + both$times, 0.1)
+    expect_identical(dim(both$charts), c(1L, 9L))
+  })
+
+  test_that(paste(kind, "says what is wrong"), {
+    object <- prepared()
+    expect_refused(follow(build()), "run RunAtlas\\(object\\) first")
+    expect_refused(GetAtlasTrajectories(object), "run RunAtlasTrajectories")
+    expect_refused(RunAtlas(object, dims = 1:4), "from 1 to 3")
+    expect_refused(atlas_learn(object), "use RunAtlas")
+    expect_refused(follow(object, "early"), "choose by a column")
+    expect_refused(follow(object, list(cell_type = "Beta")), "it has \"early\", \"middle\"")
+    expect_refused(follow(object, c(TRUE, FALSE)), "mask of 2 values")
+    expect_refused(follow(object, 0), "from 1 to 500")
+    expect_refused(follow(object, rep(FALSE, 500)), "selects no cell")
+    expect_refused(follow(object, groupby = "kind"), "no column \"kind\"")
+    expect_refused(follow(object, direction = "up"), "forward")
+    expect_refused(RunAtlasFates(object, terminal = "Beta"), "terminal has \"Beta\"")
+  })
+
+  test_that(paste(kind, "gets fates, annotations, genes and plots"), {
+    object <- RunAtlasFates(prepared(), 1:6, "late", n_paths = 10, verbose = FALSE)
+    expect_equal(unname(GetAtlasFates(object)$probability[, "late"]), rep(1, 6))
+    expect_equal(column_of(object, "atlas_fates_late"), rep(c(1, NA), c(6, 494)))
+
+    root <- which.min(strip$scores[, 1])
+    object <- RunAtlasLocalDimension(RunAtlasCurvature(RunAtlasPseudotime(object, root)))
+    straight <- sqrt(colSums((t(strip$scores) - strip$scores[root, ])^2))
+    expect_near(column_of(object, "atlas_pseudotime"), straight / max(straight), 0.02)
+    expect_lt(median(abs(column_of(object, "atlas_curvature"))), 0.01)
+    expect_equal(median(column_of(object, "atlas_local_dimension")), 2)
+    object <- RunAtlasTangentShare(object, velocity = strip$velocity + strip$velocity[, 3:1])
+    expect_near(column_of(object, "atlas_tangent_share"), rep(0.5, 500), 0.05)
+    object <- RunAtlasTransitionMatrix(object)
+    chain <- as.matrix(if (kind == "Seurat") {
+      object@graphs$atlas_transitions
+    } else {
+      SingleCellExperiment::colPair(object, "atlas_transitions", asSparse = TRUE)
+    })
+    expect_near(rowSums(chain), rep(1, 500), 1e-12)
+    expect_gt(mean(chain %*% strip$scores[, 1] - strip$scores[, 1]), 0.1)
+
+    object <- follow(object, early, 4)
+    points <- GetAtlasTrajectories(object)$points
+    truth <- points[2, , ] %*% t(strip$loadings) + 10
+    expect_near(GetAtlasExpression(object)[2, , ], truth, 1e-9)
+    expect_near(GetAtlasExpression(object, "gene4", 2, "neighbors"), truth[, 4], 0.2)
+
+    skip_if_not_installed("ggplot2")
+    expect_equal(ggplot2::layer_data(PlotAtlasTrajectories(object, max_paths = 1), 2)$x,
+                 unname(points[1, , 1]))
+    plots <- list(
+      PlotAtlasTrajectories(object, "gene1", "atlas_coordinates"), PlotAtlasFates(object),
+      PlotAtlasCharts(object[, strip$type == "late"]), PlotAtlasSpectrum(object),
+      PlotAtlasGenes(object, c("gene1", "gene2")), PlotAtlasDistances(object)
+    )
+    for (plot in plots) expect_gt(nrow(expect_silent(ggplot2::layer_data(plot))), 1)
+  })
+
+  test_that(paste(kind, "maps new cells by their coordinates, or by their genes"), {
+    reference <- prepared()
+    new <- build()[, 1:50]
+    charts <- column_of(reference, "atlas_chart")[1:50]
+    expect_identical(column_of(MapAtlasCells(new, reference), "atlas_chart"), charts)
+    if (kind == "Seurat") new@reductions <- list() else SingleCellExperiment::reducedDims(new) <- NULL
+    expect_identical(column_of(MapAtlasCells(new, reference), "atlas_chart"), charts)
+    expect_refused(MapAtlasCells(new[1:4, ], reference), "lacks genes.*gene5")
+  })
+}
+
+test_that("a reduction that changed is noticed", {
+  object <- RunAtlas(strip_seurat(), dim = 2, n_charts = 5)
+  object@reductions$pca@cell.embeddings <- -strip$scores
+  expect_warning(RunAtlasCurvature(object), "has changed", class = "atlas_warning")
+})
+
+test_that("a real Seurat 4 object works with defaults, and its genes lead to its PCA", {
+  skip_if_not_installed("SeuratObject")
+  pbmc <- get(load(data_file("seurat4_pbmc.rda")))
+  done <- suppressWarnings(RunAtlas(pbmc), classes = "atlas_warning")
+  expect_identical(GetAtlas(done)$ambient_dim, 50L)
+  expect_false(anyNA(done$atlas_chart))
+  pbmc@reductions <- list()
+  mapped <- SeuratObject::Embeddings(MapAtlasCells(pbmc, done), "atlas_space")
+  expect_gt(min(diag(cor(mapped, SeuratObject::Embeddings(done, "pca")))[1:3]), 0.98)
+})
+
+test_that("a real Seurat 5 object is told to run PCA first, and works once it has one", {
+  skip_if_not_installed("SeuratObject")
+  object <- readRDS(data_file("seurat5_pbmc_small.rds"))
+  expect_refused(RunAtlas(object), "run PCA first")
+  # Version 5 lets a reduction hold only some of the cells, in any order.
+  cells <- rownames(object@meta.data)[70:1]
+  scores <- `rownames<-`(strip$scores[1:70, ], cells)
+  object@reductions$pca <- SeuratObject::CreateDimReducObject(scores, key = "PC_", assay = "RNA")
+  object <- RunAtlas(object, dim = 2, n_charts = 2)
+  charts <- rev(unname(atlas_locate(GetAtlas(object), scores)$chart))
+  expect_identical(as.integer(object@meta.data$atlas_chart), c(charts, rep(NA, 10)))
+  object <- RunAtlasTrajectories(object, 1, 1, 4, velocity = -scores, verbose = FALSE)
+  expect_identical(GetAtlasTrajectories(object)$start, cells[70])
+})

@@ -1,0 +1,24 @@
+#!/bin/sh
+# Writes the R package's source tarball, with its help pages, its vignette and the engine's sources.
+# Usage: build/r-package.sh FOLDER
+set -eu
+mkdir -p "$1"
+out="$(cd "$1" && pwd)"
+cd "$(dirname "$0")/.."
+scratch="$(mktemp -d)"
+trap 'rm -rf "$scratch"' EXIT
+package="$scratch/atlaslearn"
+
+cp -R bindings/r "$package"
+(cd "$package" && ./cleanup && rm -rf man && mkdir tools)
+Rscript -e 'options(warn = 2); suppressMessages(roxygen2::roxygenise(commandArgs(TRUE)))' "$package"
+diff bindings/r/NAMESPACE "$package/NAMESPACE" || {
+  echo "bindings/r/NAMESPACE is stale; run 'make r-namespace'" >&2
+  exit 1
+}
+
+# As one archive, R's checks do not take the engine's files for the package's own.
+build/stage.sh "$scratch/engine"
+tar -czf "$package/tools/engine.tar.gz" -C "$scratch/engine" .
+cd "$out"
+R CMD build "$package"
