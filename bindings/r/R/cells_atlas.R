@@ -99,7 +99,7 @@ atlas_space <- function(object, key) {
     before <- before[some, , drop = FALSE]
     now <- atlas_locate(where$atlas, coordinates(where, some))$xi
     if (ncol(now) != ncol(before) || sum(abs(now - before)) > 0.01 * sum(abs(before))) {
-      warn(sprintf("\"%s\" has changed since the atlas was learned; call RunAtlas", where$reduction))
+      warn(paste(listing(where$reduction), "has changed since RunAtlas(); call that again"))
     }
   }
   where

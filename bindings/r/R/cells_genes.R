@@ -98,7 +98,8 @@ GetAtlasExpression <- function(object, genes = NULL, paths = NULL, method = NULL
     bad_input("no loadings lead to some of the genes; pass method = \"neighbors\"")
   }
   values <- if (is.null(map)) {
-    interpolate(where, read_genes(object, unique(genes), where$cells)[, genes, drop = FALSE], points)
+    known <- read_genes(object, unique(genes), where$cells)
+    interpolate(where, known[, genes, drop = FALSE], points)
   } else {
     to_expression(map, genes, path_points(points))
   }

@@ -43,4 +43,6 @@ needs <- function(package) {
   }
 }
 
-`%||%` <- function(value, otherwise) if (is.null(value)) otherwise else value
+`%||%` <- function(value, otherwise) { # nolint: object_name_linter.
+  if (is.null(value)) otherwise else value
+}

@@ -9,9 +9,7 @@ is_container <- function(object) {
 
 a_container <- function(object, name = "object") {
   if (!is_container(object)) {
-    wrong_kind(
-      name, object, "pass a Seurat object or a SingleCellExperiment, or use atlas_learn() on a matrix"
-    )
+    wrong_kind(name, object, "pass a Seurat object or a SingleCellExperiment, or use atlas_learn()")
   }
   needs(if (is_seurat(object)) "SeuratObject" else "SingleCellExperiment")
   object
@@ -125,7 +123,9 @@ set_reduction <- function(object, name, values, assay = NULL) {
   object
 }
 
-reduction_assay <- function(object, name) if (is_seurat(object)) object@reductions[[name]]@assay.used
+reduction_assay <- function(object, name) {
+  if (is_seurat(object)) object@reductions[[name]]@assay.used
+}
 
 set_graph <- function(object, name, graph) {
   if (is_seurat(object)) {

@@ -111,7 +111,11 @@ for (kind in c("Seurat", "SingleCellExperiment")) {
     new <- build()[, 1:50]
     charts <- column_of(reference, "atlas_chart")[1:50]
     expect_identical(column_of(MapAtlasCells(new, reference), "atlas_chart"), charts)
-    if (kind == "Seurat") new@reductions <- list() else SingleCellExperiment::reducedDims(new) <- NULL
+    if (kind == "Seurat") {
+      new@reductions <- list()
+    } else {
+      SingleCellExperiment::reducedDims(new) <- NULL
+    }
     expect_identical(column_of(MapAtlasCells(new, reference), "atlas_chart"), charts)
     expect_refused(MapAtlasCells(new[1:4, ], reference), "lacks genes.*gene5")
   })
