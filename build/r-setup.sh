@@ -6,7 +6,7 @@ missing() {
   command -v Rscript >/dev/null || { echo R; return; }
   for program in pandoc qpdf make; do command -v $program >/dev/null || echo $program; done
   Rscript -e 'cat(Filter(function(p) !nzchar(system.file(package = p)), commandArgs(TRUE)))' \
-    ggplot2 jsonlite knitr lintr Matrix rmarkdown roxygen2 SeuratObject SingleCellExperiment testthat
+    ggplot2 jsonlite knitr lintr Matrix rmarkdown roxygen2 Seurat SingleCellExperiment testthat
 }
 
 [ -n "$(missing)" ] || exit 0
@@ -16,7 +16,7 @@ if [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null; then
   DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=600 install -y -qq \
     --no-install-recommends pandoc qpdf r-base-core r-base-dev r-bioc-singlecellexperiment \
     r-cran-ggplot2 r-cran-jsonlite r-cran-knitr r-cran-lintr r-cran-matrix r-cran-rmarkdown \
-    r-cran-roxygen2 r-cran-seuratobject r-cran-testthat >/dev/null
+    r-cran-roxygen2 r-cran-seurat r-cran-testthat >/dev/null
 fi
 absent="$(missing | tr '\n' ' ')"
 [ -z "$absent" ] || { echo "not installed: $absent" >&2; exit 1; }

@@ -10,7 +10,7 @@
 #' * `RunAtlasTransitionMatrix()` writes a Markov chain on the cells to the graph, or the column
 #'   pairs, `atlas_transitions`. A cell moves to one of its nearest with odds
 #'   `exp(sharpness * cos)`, for the tangent angle between its velocity and the way there.
-#' @inheritParams cell_arguments
+#' @inheritParams shared_arguments
 #' @param root Cells, chosen like the `start` of [RunAtlasTrajectories()].
 #' @param n_neighbors 30 by default.
 #' @param sharpness 4 by default.

@@ -1,29 +1,10 @@
-#' Arguments that the single-cell functions share
-#'
-#' @param object A Seurat object (version 4 or 5) or a SingleCellExperiment, with cell names.
-#' @param atlas_key The key under which [RunAtlas()] stored the atlas.
-#' @param key_added The name of what is written, if not the default.
-#' @param velocity The cells' velocities in the atlas's reduction: the name of another reduction, or
-#'   a matrix of cells x dimensions whose row names are matched to the cells. By default the
-#'   reduction `"velocity_pca"` (for an atlas on `"pca"`), or else `"velocity"`. Cells whose
-#'   velocity is `NA` or zero are left out, with a warning.
-#' @param field A field from [atlas_field_fit()], or a function as for [atlas_integrate()], to use
-#'   in place of `velocity`.
-#' @param groupby The column of cell types. By default, one of labels that `start` chooses by, or
-#'   else the first of `cell_type`, `celltype`, `clusters`, `label`, `seurat_clusters` and `leiden`.
-#' @param verbose Whether to say what was done.
-#' @inheritParams shared_arguments
-#' @name cell_arguments
-#' @keywords internal
-NULL
-
 #' Learn an atlas from single cells
 #'
 #' Under the default key, `RunAtlas()` and `MapAtlasCells()` write the columns `atlas_chart` and
 #' `atlas_residual` (each cell's distance from the surface), and the reduction `atlas_coordinates`
 #' (its coordinates in its chart). The model's bytes go to `Misc(object, "atlas")` or
 #' `metadata(object)$atlas`, where they survive [saveRDS()] and subsetting.
-#' @inheritParams cell_arguments
+#' @inheritParams shared_arguments
 #' @inheritParams atlas_learn
 #' @param reduction The reduction to learn from. `"pca"` also finds `"PCA"`.
 #' @param dims Which of its columns to use; by default, all.
@@ -111,7 +92,7 @@ atlas_space <- function(object, key) {
 #' other than the reference's, it is taken to be in the reference's space. Otherwise its
 #' log-normalised expression goes through the reference's loadings, into the reduction
 #' `atlas_space`.
-#' @inheritParams cell_arguments
+#' @inheritParams shared_arguments
 #' @param reference An object on which [RunAtlas()] was called.
 #' @param reduction A reduction of `object` that is known to be in the reference's space, such as
 #'   the `"ref.pca"` of `Seurat::MapQuery()`.

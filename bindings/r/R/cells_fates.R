@@ -2,7 +2,7 @@
 #'
 #' A path's fate is the type of its nearest cell: the first of the `terminal` types that it meets,
 #' or else the type at `t_end`. Fates depend on `noise`, which the data does not determine.
-#' @inheritParams cell_arguments
+#' @inheritParams shared_arguments
 #' @inheritParams RunAtlasTrajectories
 #' @param start Cells, chosen as for [RunAtlasTrajectories()]; by default, all.
 #' @param terminal Cell types at which a path ends.

@@ -71,7 +71,7 @@ scores_in <- function(known, reference, object, n_threads) {
 
 #' The expression of genes along the stored trajectories
 #'
-#' @inheritParams cell_arguments
+#' @inheritParams shared_arguments
 #' @param genes Names of genes; by default, all.
 #' @param paths The numbers of some of the paths; by default, all.
 #' @param method `"loadings"` inverts the PCA, and is the default if every gene has a loading.

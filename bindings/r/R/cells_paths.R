@@ -1,7 +1,7 @@
 #' Follow RNA velocity on the atlas
 #'
 #' Fits a field to the cells' velocities, and follows it from each of the `start` cells.
-#' @inheritParams cell_arguments
+#' @inheritParams shared_arguments
 #' @inheritParams atlas_integrate
 #' @param start Cells, by names, numbers, a mask, or values of columns like
 #'   `list(cell_type = "Ductal")`. By default, 200 evenly spaced cells.

@@ -20,7 +20,12 @@ cell_names <- function(object) {
 }
 
 cell_table <- function(object) {
-  if (is_seurat(object)) object@meta.data else SummarizedExperiment::colData(object)
+  if (!is_seurat(object)) {
+    return(SummarizedExperiment::colData(object))
+  }
+  table <- object@meta.data
+  table[["ident"]] <- table[["ident"]] %||% unname(object@active.ident[rownames(table)])
+  table
 }
 
 reduction_names <- function(object) {

@@ -23,13 +23,27 @@
 #' Arguments that many functions share
 #'
 #' @param A An atlas: from [atlas_learn()], or an exact one such as [atlas_sphere()].
-#' @param X,Y Points: a matrix or data frame with one a row, or a vector for one point.
+#' @param X Points: a matrix or data frame with one a row, or a vector for one point.
+#' @param Y Other points, given alike.
 #' @param V Vectors in the ambient space, shaped like the points.
 #' @param seed A whole number. The same input and seed give the same result on any number of
 #'   threads, and in Python and C. R's own random numbers are neither used nor changed.
 #' @param n_threads The number of threads. By default, all cores.
 #' @param progress Whether to draw a progress bar. By default an interactive session gets one
 #'   after two seconds.
+#' @param object A Seurat object (version 4 or 5) or a SingleCellExperiment, with cell names.
+#' @param atlas_key The key under which [RunAtlas()] stored the atlas.
+#' @param key_added The name of what is written, if not the default.
+#' @param velocity The cells' velocities in the atlas's reduction: the name of another reduction, or
+#'   a matrix of cells x dimensions whose row names are matched to the cells. By default the
+#'   reduction `"velocity_pca"` (for an atlas on `"pca"`), or else `"velocity"`. Cells whose
+#'   velocity is `NA` or zero are left out, with a warning.
+#' @param field A field from [atlas_field_fit()], or a function as for [atlas_integrate()], to use
+#'   in place of `velocity`.
+#' @param groupby The column of cell types. By default, one of labels that `start` chooses by, or
+#'   else the first of `cell_type`, `celltype`, `clusters`, `label`, `seurat_clusters` and `leiden`.
+#'   Here and in `start` and `color`, `"ident"` stands for Seurat's `Idents()`.
+#' @param verbose Whether to say what was done.
 #' @name shared_arguments
 #' @keywords internal
 NULL

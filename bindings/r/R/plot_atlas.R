@@ -1,7 +1,7 @@
 #' Plot the charts of an atlas
 #'
 #' Draws the cells, by default coloured by chart, under the graph of the charts that overlap.
-#' @inheritParams cell_arguments
+#' @inheritParams shared_arguments
 #' @param color A column of the cells, or a gene.
 #' @param basis The reduction to draw on. By default the UMAP, or else the atlas's own.
 #' @return A ggplot.
@@ -34,7 +34,7 @@ PlotAtlasCharts <- function(object, color = NULL, basis = NULL, atlas_key = "atl
 #'
 #' Draws the spread along each local principal axis against the neighbourhood's radius. Tangent
 #' directions grow with the radius, and noise stays level.
-#' @inheritParams cell_arguments
+#' @inheritParams shared_arguments
 #' @param data The result of [atlas_estimate_dimension()], a Seurat object or a
 #'   SingleCellExperiment.
 #' @return A ggplot.

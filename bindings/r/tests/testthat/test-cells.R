@@ -121,6 +121,16 @@ for (kind in c("Seurat", "SingleCellExperiment")) {
   })
 }
 
+test_that("a Seurat object works in a new process, by its Idents too", {
+  object <- RunAtlas(strip_seurat(), dim = 2, n_charts = 5)
+  SeuratObject::Idents(object) <- "cell_type"
+  there <- in_new_process(object = object, {
+    GetAtlasTrajectories(RunAtlasTrajectories(object, list(ident = "early"), 1, 4))
+  })
+  here <- GetAtlasTrajectories(RunAtlasTrajectories(object, early, 1, 4, verbose = FALSE))
+  expect_identical(there[c("points", "final_type")], here[c("points", "final_type")])
+})
+
 test_that("a reduction that changed is noticed", {
   object <- RunAtlas(strip_seurat(), dim = 2, n_charts = 5)
   object@reductions$pca@cell.embeddings <- -strip$scores

@@ -31,7 +31,11 @@ test_that("a path stops at the data's edge, and an automatic time ends on a cycl
   path <- atlas_integrate(half, function(X) cbind(-X[, 2], X[, 1]), c(0, 1), 20, 10)
   expect_identical(path$status, "edge")
   expect_near(path$points[11, ], c(-1, 0), 0.15)
-  expect_identical(atlas_integrate(learned, turning, c(1, 0, 0), n_steps = 10)$status, "end")
+  inward <- atlas_integrate(atlas_sphere(1), function(X) -X, c(0, 1), 20, 10)
+  expect_identical(inward$status, "rest")
+  expect_near(inward$points[11, ], c(0, 1), 1e-6)
+  slow <- atlas_field_fit(sphere_points, 1e-12 * turn(sphere_points))
+  expect_identical(atlas_integrate(learned, slow, c(1, 0, 0), n_steps = 10)$status, "end")
 })
 
 test_that("missing velocities are left out with a warning that counts them", {

@@ -120,6 +120,14 @@ test_that("a tight limit on address space is an error, not the end of the sessio
   expect_match(message, "ulimit -v")
 })
 
+test_that("100,000 points need less than 1 GB", {
+  labels <- in_new_process(
+    atlas_labels(atlas_learn(atlas_sample(atlas_torus(), 1e5), 2, 40)),
+    before = "ulimit -d 1000000; OMP_NUM_THREADS=1"
+  )
+  expect_length(labels, 1e5)
+})
+
 test_that("results and collected handles give their memory back", {
   growth <- in_new_process(X = sphere_points, {
     churn <- function() {

@@ -74,6 +74,9 @@ test_that("awkward clouds keep their geometry", {
   repeated <- atlas_learn(rbind(X, X, X[rep(1, 40), ]) + 1e6, 2, 10)
   expect_near(atlas_project(repeated, c(0, 0, 1.05) + 1e6) - 1e6, c(0, 0, 1), 0.01)
 
+  wide <- cbind(X[1:200, ], matrix(0, 200, 300))
+  expect_near(atlas_project(atlas_learn(wide, 2, 6), 1.05 * wide[1, ]), wide[1, ], 0.02)
+
   circle <- atlas_sample(atlas_sphere(1), 300)
   two <- suppressWarnings(atlas_learn(rbind(circle, circle + 50), 1))
   expect_identical(summary(two)$n_components, 2L)
