@@ -21,7 +21,7 @@ r-namespace:
 	Rscript -e 'roxygen2::roxygenise("bindings/r", "namespace")'
 
 # lintr comes after the check, for it looks names up in the installed package.
-test-r: env-r r-package library env-test
+test-r: r-package library env-test
 	build/r-check.sh $(R_TARBALL) $(OUT)/r-check
 	$(CC) -std=gnu99 $(STRICT) -fsyntax-only -Iinclude $$(R CMD config --cppflags) bindings/r/src/*.c
 	$(WITH_R_PACKAGE) Rscript bindings/r/checks/lint.R

@@ -40,7 +40,6 @@ def test_three_languages_give_the_same_bytes_and_open_each_other_s_models(tmp_pa
 
     (tmp_path / "libatlaslearn.so.0").symlink_to(ROOT / "build/out/libatlaslearn.so")
     flags = ["-std=c99", "-Wall", "-Wextra", "-Werror", f"-I{ROOT}/include", "-Wl,-rpath,$ORIGIN"]
-    flags += [f"--include={header}" for header in ROOT.glob("include/*.h")]
     run(tmp_path, "cc", *flags, "-o", "same", HERE / "same.c", "libatlaslearn.so.0")
     run(tmp_path, "./same", str(len(X)))
     run(tmp_path, "Rscript", HERE / "same.R")
