@@ -27,6 +27,8 @@ def compare():
     (X, V), (fresh, truth), rng = sample(n, 1), sample(5000, 2), np.random.default_rng(3)
     V += 0.3 * rng.normal(size=V.shape)
     V[::20] = 3 * rng.normal(size=V[::20].shape)  # 5% are outliers
+    # dynamo's constants suit speeds like RNA velocity's; at 20 times these it rejects nearly all.
+    V, truth = V / 20, truth / 20
 
     def error(values):
         return f"relative error {np.linalg.norm(values - truth) / np.linalg.norm(truth):.4f}"
