@@ -1,0 +1,47 @@
+"""Models that a release saved open in every later one, and give the results they gave then.
+
+The files in models/ are never rewritten. A new format adds a folder.
+"""
+
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import atlaslearn as al
+
+FOLDERS = sorted((Path(__file__).parent / "models").iterdir())
+POINTS = np.array([[0.6, 0.0, 0.8], [-0.3, 0.9, 0.1], [0.1, -0.7, -0.7], [-0.8, -0.5, 0.4]])
+
+
+def results(folder):
+    found = {}
+    field = al.load(folder / "field.arrow")
+    found["field"] = field(POINTS)
+    for name in ("atlas", "paper"):
+        atlas = al.load(folder / f"{name}.arrow")
+        chart, xi = atlas.locate(POINTS)
+        report = atlas.report()
+        found |= {
+            f"{name} labels": atlas.labels,
+            f"{name} edges": atlas.edges,
+            f"{name} noise": report.noise,
+            f"{name} chart": chart,
+            f"{name} embed": atlas.embed(chart, xi),
+            f"{name} project": atlas.project(POINTS),
+            f"{name} retract": atlas.retract(POINTS, [0.3, 0.2, -0.4]),
+            f"{name} curvature": atlas.scalar_curvature(POINTS),
+            f"{name} paths": atlas.integrate(field, POINTS, 1.0, 20).points[:, -1],
+        }
+    boundary = pickle.loads((folder / "boundary.pickle").read_bytes())
+    return found | {"boundary": boundary.signed_distance(POINTS)}
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+def test_saved_models_give_their_results(folder):
+    expected, found = json.loads((folder / "expected.json").read_text()), results(folder)
+    assert found.keys() == expected.keys()
+    for name, values in expected.items():
+        np.testing.assert_allclose(found[name], values, rtol=0, atol=1e-5, err_msg=name)
