@@ -73,10 +73,14 @@ test_that("PSOCK workers get the model, and forked ones a clear error", {
 
 test_that("repeated interrupts, and the profiler, stop nothing but the call", {
   outcomes <- in_new_process(A = learned, field = turning, X = sphere_points, {
+    sender <- "(while kill -0 %d && [ ! -e %s ]; do sleep 0.02; done; sleep 0.1; kill -INT %1$d)"
     Rprof(tempfile(), interval = 0.005)
     outcomes <- vapply(1:12, function(round) {
       tryCatch(interrupt = function(condition) "interrupted", {
-        system(sprintf("(sleep 0.15; kill -INT %d)", Sys.getpid()), wait = FALSE)
+        # R ignores SIGINT within system(), so the sender waits to hear that it has returned.
+        ready <- tempfile()
+        system(sprintf(sender, Sys.getpid(), ready), wait = FALSE)
+        file.create(ready)
         if (round %% 4 == 0) Sys.sleep(300)
         atlas_integrate(A, field, X, t_end = 1e4, n_steps = 200)
         "finished"
