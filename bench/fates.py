@@ -97,6 +97,7 @@ def pseudotime(adata):
 
 generated()
 pancreas = sc.read_h5ad(harness.data("pancreas_pca.h5ad"))
+pancreas.X = np.empty(pancreas.shape)  # it has no genes, and CellRank needs an X
 sc.pp.neighbors(pancreas, n_neighbors=30, use_rep="X_pca")
 al.tl.learn(pancreas, n_threads=args.threads)
 print(f"\nthe pancreas, with defaults: {al.tl.get_atlas(pancreas)}")

@@ -208,12 +208,13 @@ def write_dynamo_fate(
     """Write the stored paths to ``uns["fate_pca"]`` as ``dynamo.pd.fate`` would, for its plots."""
     paths = stored(adata, key, "points", "al.tl.integrate(adata, start=...)")
     points, times = dense(paths["points"]), dense(paths["times"])
+    basis = basis_name(str(paths["params"]["use_rep"]))
     fate = {
         "init_states": points[:, np.abs(times).argmin()].copy(),
         "init_cells": list(paths["start"]),
         "average": False,
-        "genes": None,
+        "genes": [f"{basis}_{k}" for k in range(points.shape[2])],
         "t": [times.copy() for _ in points],
         "prediction": [path.T.copy() for path in points],
     }
-    return write(adata, copy, uns={f"fate_{basis_name(str(paths['params']['use_rep']))}": fate})
+    return write(adata, copy, uns={f"fate_{basis}": fate})
