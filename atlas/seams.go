@@ -16,7 +16,7 @@ type seams struct {
 
 // inspect walks over a chart's anchors. Each one of its ring measures the gap to
 // the neighbour that holds it best, and each of its own is tested for a crossing.
-// Charts that share no anchor are compared at the one nearest to the neighbour's centre.
+// Charts that share no anchor are compared at the one that the neighbour holds best.
 func (b *blend) inspect(index int) seams {
 	c := &b.charts[index]
 	result := seams{gaps: make([]float64, len(c.Neighbors))}
@@ -37,8 +37,8 @@ func (b *blend) inspect(index int) seams {
 			if energy < least {
 				best, least, gapAtBest = n, energy, gap
 			}
-			if distance := simd.SqDist(x, b.charts[j].Center); s < c.Own && distance < nearest[n] {
-				nearest[n], fallback[n] = distance, gap
+			if energy < nearest[n] {
+				nearest[n], fallback[n] = energy, gap
 			}
 			crossed = crossed || (s < c.Own && gap < 0.5*c.Reach[s] && b.crosses(index, xi, view))
 		}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _learn
+from .. import _dask, _learn
 from .._call import call, warn
 from .._errors import InputError
 from .._learn import LearnedAtlas
@@ -78,12 +78,16 @@ def learn(
 
 
 def _place(atlas: LearnedAtlas, X: Any, key: str, n_threads: int | None) -> dict[str, Any]:
-    n = X.shape[0]
-    charts, xi, residual = np.empty(n, np.int32), np.empty((n, atlas.dim)), np.empty(n)
-    for rows in row_blocks(*X.shape):
-        block = dense(X[rows])
-        charts[rows], xi[rows] = atlas.locate(block, n_threads=n_threads)
-        residual[rows] = atlas.support(block, n_threads=n_threads).distance
+    def place(block: Array, _: int = 0) -> Array:
+        distances = atlas.support(block, n_threads=n_threads).distance
+        return np.column_stack([distances, *atlas.locate(block, n_threads=n_threads)])
+
+    blocks = _dask.as_blocks(X)
+    if blocks is None:
+        table = np.concatenate([place(dense(X[rows])) for rows in row_blocks(*X.shape)])
+    else:
+        table = np.asarray(_dask.Mapped(place, blocks).array((2 + atlas.dim,), np.float64))
+    residual, charts, xi = table[:, 0].copy(), table[:, 1].astype(np.int32), table[:, 2:].copy()
     names = [str(chart) for chart in range(atlas.n_charts)]
     return {
         "obs": {
