@@ -62,7 +62,7 @@ func (b *blend) probe(site *Site, x []float64) {
 		b.averageFrames(site.Frame)
 		b.removeTangent(b.mean, site.Frame)
 	}
-	dense.Sub(site.Point, x, b.mean)
+	simd.Sub(site.Point, x, b.mean)
 }
 
 func (b *blend) removeTangent(v, frame []float64) {

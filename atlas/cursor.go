@@ -112,9 +112,9 @@ func (c *Cursor) iterate(target []float64, rounds int) (converged bool) {
 	factor := 1.0
 	for round := range rounds {
 		c.Probe(c.at)
-		dense.Sub(c.step, c.Point, c.at)
+		simd.Sub(c.step, c.Point, c.at)
 		if target != nil {
-			dense.Sub(c.pull, target, c.Point)
+			simd.Sub(c.pull, target, c.Point)
 			// From afar, the surface's curvature multiplies the effect of each step.
 			lever := 1 + 0.3*math.Max(0, dense.Norm(c.pull)/c.Scale-2)
 			c.Tangent(c.pull, c.pull)
@@ -129,7 +129,7 @@ func (c *Cursor) iterate(target []float64, rounds int) (converged bool) {
 			return true
 		}
 		if round > 1 {
-			dense.Sub(c.pull, c.lastStep, c.step)
+			simd.Sub(c.pull, c.lastStep, c.step)
 			factor = clamp(factor*simd.Dot(c.lastStep, c.pull)/(simd.Dot(c.pull, c.pull)+1e-300), 0.05, 2)
 			if simd.Dot(c.lastStep, c.pull) <= 0 {
 				factor = 1

@@ -66,7 +66,7 @@ func (p *polynomials) descend(xi []float64, chart int, x []float64, level float6
 	distance, damping := measure(xi), 1.0
 	for range 30 {
 		p.Jacobian(p.jacobian, chart, xi)
-		dense.Sub(p.offset, x, p.point)
+		simd.Sub(p.offset, x, p.point)
 		simd.MulT(p.step, p.offset, p.jacobian, 1, p.ambient, p.dim)
 		simd.MulT(p.metric, p.jacobian, p.jacobian, p.dim, p.ambient, p.dim)
 		if !dense.Cholesky(p.metric, p.dim) {

@@ -114,7 +114,7 @@ func (m *Model) Scale(chart int) float64 { return m.charts[chart].radius }
 func (m *Model) Bounds(lo, hi []float64, chart int) {
 	domain := &m.charts[chart].Domain
 	domain.HalfWidths(hi)
-	dense.Sub(lo, domain.Center, hi)
+	simd.Sub(lo, domain.Center, hi)
 	simd.Axpy(1, domain.Center, hi)
 }
 

@@ -1,7 +1,6 @@
 package atlas
 
 import (
-	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
 )
 
@@ -50,7 +49,7 @@ func (p *polynomials) differentiate(c *chart, values []float64) {
 
 // coordinates writes the chart's coordinates of x, and leaves x - Center in p.offset.
 func (p *polynomials) coordinates(xi []float64, c *chart, x []float64) {
-	dense.Sub(p.offset, x, c.Center)
+	simd.Sub(p.offset, x, c.Center)
 	simd.MulT(xi, p.offset, c.Basis, 1, p.ambient, p.dim)
 }
 

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
 )
 
@@ -110,7 +109,7 @@ func (p *polynomials) finishEnergy(s *member, lateral, lower float64) float64 {
 	c := &p.charts[s.chart]
 	p.basis.Values(s.values[:c.terms], p.scaled)
 	simd.Mul(s.residual, s.values, c.Coefficients, 1, c.terms, p.ambient)
-	dense.Sub(s.residual, p.offset, s.residual)
+	simd.Sub(s.residual, p.offset, s.residual)
 	r2 := simd.Dot(s.residual, s.residual)
 	s.energy = lateral + r2/c.width + residualPower*math.Log(r2+c.tolerance)
 	if s.energy < lower {

@@ -42,7 +42,7 @@ func (f *fitter) measureReach(reach []float64, t *fit) {
 		k := len(neighbors)
 		offsets, along := resize(&f.offsets, k*n), resize(&f.scaled, k*f.Dim)
 		for i, neighbor := range neighbors {
-			dense.Sub(offsets[i*n:(i+1)*n], f.points.Row(int(neighbor)), f.points.Row(int(point)))
+			simd.Sub(offsets[i*n:(i+1)*n], f.points.Row(int(neighbor)), f.points.Row(int(point)))
 		}
 		simd.MulT(along, t.basis, offsets, f.Dim, n, k)
 		count := float64(max(k, 1))

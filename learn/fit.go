@@ -164,7 +164,7 @@ func (f *fitter) plane(center []float64, set []int32, weights []float64, rounds 
 	// Offsets from one of the points first, so that a distant origin costs no digits.
 	origin := f.points.Row(int(set[0]))
 	for i, row := range set {
-		dense.Sub(offsets[i*n:(i+1)*n], f.points.Row(int(row)), origin)
+		simd.Sub(offsets[i*n:(i+1)*n], f.points.Row(int(row)), origin)
 		total += weights[i]
 	}
 	simd.Mul(center, weights, offsets, 1, m, n)
@@ -321,7 +321,7 @@ func (f *fitter) miss(t *fit, point int32) (distance, level float64) {
 	terms := len(t.coefficients) / n
 	xi, residual, scratch := resize(&f.cross, d), resize(&f.power, n), resize(&f.extra, d+terms)
 	u, values := scratch[:d], scratch[d:]
-	dense.Sub(residual, t.center, f.points.Row(int(point)))
+	simd.Sub(residual, t.center, f.points.Row(int(point)))
 	simd.MulT(xi, residual, t.basis, 1, n, d)
 	simd.Scale(-1, xi)
 	for a, spread := range t.spread {

@@ -59,7 +59,7 @@ func (s *spectra) of(dst []float64, rows []int32) {
 	offsets := resize(&s.offsets, m*n)
 	clear(s.mean)
 	for i, row := range rows {
-		dense.Sub(offsets[i*n:(i+1)*n], s.points.Row(int(row)), s.points.Row(int(rows[0])))
+		simd.Sub(offsets[i*n:(i+1)*n], s.points.Row(int(row)), s.points.Row(int(rows[0])))
 		simd.Axpy(1/float64(m), offsets[i*n:(i+1)*n], s.mean)
 	}
 	for i := range rows {

@@ -82,7 +82,7 @@ func (r *heun) predict(cursor *atlas.Cursor) {
 func (r *heun) correct(cursor *atlas.Cursor) {
 	// The change of the drift along the surface, without its turning with the surface.
 	change := r.target
-	dense.Sub(change, r.ahead, r.drift)
+	simd.Sub(change, r.ahead, r.drift)
 	r.there.tangent(change, change)
 	if apart := dense.Distance(r.there.Point, r.here.Point); apart > 0 {
 		r.rate = max(0.7*r.rate, dense.Norm(change)/apart)

@@ -48,7 +48,7 @@ func (s *site) probe(cursor *atlas.Cursor, x []float64) {
 	copy(s.Point, cursor.Point)
 	copy(s.Frame, cursor.Frame)
 	s.Chart, s.Scale = cursor.Chart, cursor.Scale
-	dense.Sub(s.offset, x, s.Point)
+	simd.Sub(s.offset, x, s.Point)
 	s.depth = cursor.Depth(s.inward)
 }
 

@@ -54,7 +54,7 @@ func (p *approximator) shortcut(a, b *deltanet.End) (length float64, ok bool) {
 // coordinates, by the two-point Gauss rule on each quarter.
 func (p *approximator) lineLength(chart int, from, to []float64) (length float64) {
 	const pieces = 4
-	dense.Sub(p.tau, to, from)
+	simd.Sub(p.tau, to, from)
 	for i := range 2 * pieces {
 		copy(p.moving, from)
 		simd.Axpy((float64(i/2)+0.5+(float64(i%2)-0.5)/math.Sqrt(3))/pieces, p.tau, p.moving)

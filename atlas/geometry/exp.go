@@ -136,7 +136,7 @@ func (s *shooter) stride(step, scale float64) (misfit, depth float64) {
 				depth = min(depth, c.Depth(s.inward))
 			}
 		}
-		dense.Sub(state[:ambient], s.at, s.start)
+		simd.Sub(state[:ambient], s.at, s.start)
 	}
 	best, next := s.table[0], s.table[1]
 	for order := 1; order < expOrder; order++ {

@@ -144,7 +144,7 @@ func (r *fieldReader) solve(ctx context.Context, node int) {
 	}
 	n.distance, _ = r.path.Length()
 	last, heading := r.path.Sides(), r.headings.Row(node)
-	dense.Sub(heading, r.path.Points.Row(last), r.path.Points.Row(last-1))
+	simd.Sub(heading, r.path.Points.Row(last), r.path.Points.Row(last-1))
 	simd.MulT(r.local[:r.dim], heading, r.frames[1], 1, len(heading), r.dim)
 	simd.Mul(heading, r.local[:r.dim], r.frames[1], 1, r.dim, len(heading))
 	setLength(heading, 1)
@@ -191,7 +191,7 @@ func (r *fieldReader) read(ctx context.Context, y []float64) (float64, error) {
 // exact on a flat surface. It also returns the squared offset across the heading,
 // of which curvature adds some multiple.
 func (r *fieldReader) extend(node int32, x []float64) (square, across float64) {
-	dense.Sub(r.chord, x, r.net.Points.Row(int(node)))
+	simd.Sub(r.chord, x, r.net.Points.Row(int(node)))
 	distance, along, offset := r.nodes[node].distance, simd.Dot(r.chord, r.headings.Row(int(node))), simd.Dot(r.chord, r.chord)
 	return distance*(distance+2*along) + offset, offset - along*along
 }
@@ -222,7 +222,7 @@ func (r *fieldReader) interpolate() float64 {
 
 // arc returns the length of the circle's arc that is tangent to the surface at the point and passes through a root.
 func (r *fieldReader) arc(root int) float64 {
-	dense.Sub(r.chord, r.roots[root].Point, r.point)
+	simd.Sub(r.chord, r.roots[root].Point, r.point)
 	simd.MulT(r.local[:r.dim], r.chord, r.frame, 1, len(r.chord), r.dim)
 	chord := dense.Norm(r.chord)
 	if angle := math.Acos(dense.Norm(r.local[:r.dim]) / chord); angle > 0 {

@@ -26,7 +26,7 @@ func (s *straightener) extrapolate(ctx context.Context, dst, x, y []float64, mea
 	}
 	measure(dst, &s.path)
 	// A large change is a rough surface's, and follows no such law.
-	if dense.Sub(coarse, dst, coarse); dense.Norm(coarse) < 0.2*dense.Norm(dst) {
+	if simd.Sub(coarse, dst, coarse); dense.Norm(coarse) < 0.2*dense.Norm(dst) {
 		simd.Axpy(1.0/3, coarse, dst)
 	}
 	return nil
@@ -35,7 +35,7 @@ func (s *straightener) extrapolate(ctx context.Context, dst, x, y []float64, mea
 func (s *straightener) log(ctx context.Context, dst, x, y []float64) error {
 	heading := s.local[:s.dim]
 	err := s.extrapolate(ctx, heading, x, y, func(dst []float64, p *taut.Path) {
-		dense.Sub(s.chord, p.Points.Row(1), p.Points.Row(0))
+		simd.Sub(s.chord, p.Points.Row(1), p.Points.Row(0))
 		simd.MulT(dst, s.chord, p.Frames.Row(0), 1, len(s.chord), s.dim)
 		setLength(dst, 1)
 	})

@@ -136,7 +136,7 @@ func (d *descent) measureStep(before *place) float64 {
 	d.space.open(d.last.step, d.here, d.search.heading)
 	simd.Scale(d.search.low.length, d.last.step)
 	d.space.open(d.scratch, d.here, before.gradient)
-	dense.Sub(d.last.change, d.here.gradient, d.scratch)
+	simd.Sub(d.last.change, d.here.gradient, d.scratch)
 	d.last.oldNorm = before.gradientNorm
 	return simd.Dot(d.last.step, d.last.change) / (d.search.low.length * d.search.low.length)
 }

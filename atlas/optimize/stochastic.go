@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"atlaslearn/internal/dense"
+	"atlaslearn/internal/simd"
 )
 
 // stochastic steps at the rate "distance over gradients": the farthest distance
@@ -71,7 +72,7 @@ func (s *stochastic) average() {
 		s.space.move(s.mean, s.here, 0, s.step)
 		return
 	}
-	dense.Sub(s.offset, s.here.point, s.mean.point)
+	simd.Sub(s.offset, s.here.point, s.mean.point)
 	s.space.open(s.step, s.mean, s.offset)
 	s.space.move(s.next, s.mean, 1/float64(s.averaged), s.step)
 	s.mean, s.next = s.next, s.mean

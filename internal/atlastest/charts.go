@@ -47,7 +47,7 @@ func differs(derivative, xi, tau []float64, f func(dst, xi []float64)) float64 {
 	f(ahead, at)
 	simd.Axpy(-2*h, tau, at)
 	f(behind, at)
-	dense.Sub(ahead, ahead, behind)
+	simd.Sub(ahead, ahead, behind)
 	simd.Scale(1/(2*h), ahead)
 	return dense.Distance(ahead, derivative) / (1 + dense.Norm(derivative))
 }

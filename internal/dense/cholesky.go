@@ -97,14 +97,6 @@ func Norm(v []float64) float64 { return math.Sqrt(simd.Dot(v, v)) }
 // Distance returns the Euclidean distance between a and b.
 func Distance(a, b []float64) float64 { return math.Sqrt(simd.SqDist(a, b)) }
 
-// Sub writes a - b to dst.
-func Sub(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
-	for i := range dst {
-		dst[i] = a[i] - b[i]
-	}
-}
-
 // shortDot spares short rows the call into assembly.
 func shortDot(a, b []float64) (sum float64) {
 	if len(a) > 8 {

@@ -18,7 +18,7 @@ type Ellipsoid struct {
 func (e *Ellipsoid) Level(x, scratch []float64) float64 {
 	n := len(e.Center)
 	image, offset := scratch[:n], scratch[n:2*n]
-	dense.Sub(offset, x, e.Center)
+	simd.Sub(offset, x, e.Center)
 	simd.MulT(image, offset, e.Shape, 1, n, n)
 	return dense.Norm(image)
 }
@@ -88,7 +88,7 @@ func lift(points dense.Matrix, thickness float64) (lifted dense.Matrix, mean []f
 		if extra := i - points.Rows; extra >= 0 {
 			row[extra/2] = float64(2*(extra%2) - 1)
 		} else {
-			dense.Sub(row[:n], points.Row(i), mean)
+			simd.Sub(row[:n], points.Row(i), mean)
 			simd.Scale(1/thickness, row[:n])
 		}
 		row[n] = 1

@@ -111,7 +111,7 @@ func (ix *Index) chooseFrame() {
 	}
 	for i := range sample.Rows {
 		row := sample.Row(i)
-		dense.Sub(row, row, ix.center)
+		simd.Sub(row, row, ix.center)
 		if norm := dense.Norm(row); norm > 0 {
 			simd.Scale(1/norm, row)
 		}
@@ -134,7 +134,7 @@ func (ix *Index) chooseFrame() {
 
 // rotate writes x less the centre, and the coordinates of that along the axes.
 func (ix *Index) rotate(rotated, centered, x []float64) {
-	dense.Sub(centered, x, ix.center)
+	simd.Sub(centered, x, ix.center)
 	simd.MulT(rotated, centered, ix.axes.Data, 1, len(centered), ix.axes.Rows)
 }
 

@@ -44,7 +44,7 @@ func (ix *Index) begin(q *query, index []int32, squares, x []float64, skip int32
 // weigh writes the weights that screen leaves for x, and returns their offset.
 func (ix *Index) weigh(weights, x []float64) (offset float64) {
 	centered := weights[:len(x)]
-	dense.Sub(centered, x, ix.center)
+	simd.Sub(centered, x, ix.center)
 	square := simd.Dot(centered, centered)
 	offset = 4*ix.rounding*math.Sqrt(square)*dense.Norm(ix.center) - (1-2*ix.rounding)*square - 2*simd.Dot(centered, ix.center)
 	simd.Scale(-2, centered)

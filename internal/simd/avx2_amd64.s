@@ -20,6 +20,7 @@
 #define AXPY             ·axpyAVX2
 #define SCALE            ·scaleAVX2
 #define TIMES            ·timesAVX2
+#define SUBTRACT         ·subtractAVX2
 #define ROTATE           ·rotateAVX2
 #define EXP              ·expAVX2
 #define ARG_MIN          ·argMinAVX2

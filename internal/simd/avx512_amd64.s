@@ -20,6 +20,7 @@
 #define AXPY             ·axpyAVX512
 #define SCALE            ·scaleAVX512
 #define TIMES            ·timesAVX512
+#define SUBTRACT         ·subtractAVX512
 #define ROTATE           ·rotateAVX512
 #define EXP              ·expAVX512
 #define ARG_MIN          ·argMinAVX512

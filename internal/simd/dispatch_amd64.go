@@ -21,7 +21,7 @@ func supportedLevel() int {
 
 // Only the assembly refers to these, where linters do not look.
 var _ = []any{
-	&expTable, dotGo, sqDistGo, sqDistBoxGo, axpyGo, scaleGo, timesGo, rotateGo, expGo,
+	&expTable, dotGo, sqDistGo, sqDistBoxGo, axpyGo, scaleGo, timesGo, subtractGo, rotateGo, expGo,
 	argMinGo, atMostGo, multiplyGo, rowProductsGo, columnDistancesGo, spinGo,
 }
 
@@ -59,6 +59,9 @@ func scale(alpha float64, x []float64)
 
 //go:noescape
 func times(dst, a, b []float64)
+
+//go:noescape
+func subtract(dst, a, b []float64)
 
 //go:noescape
 func rotate(x, y []float64, c, s float64)

@@ -61,6 +61,15 @@ TEXT ·times(SB), NOSPLIT, $0-72
 	NEEDS(b_len+56(FP))
 	DISPATCH(·timesGo, ·timesAVX2, ·timesAVX512)
 
+TEXT ·subtract(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ a_base+24(FP), SI
+	MOVQ b_base+48(FP), DX
+	NEEDS(a_len+32(FP))
+	NEEDS(b_len+56(FP))
+	DISPATCH(·subtractGo, ·subtractAVX2, ·subtractAVX512)
+
 TEXT ·rotate(SB), NOSPLIT, $0-64
 	MOVQ  x_base+0(FP), SI
 	MOVQ  x_len+8(FP), CX

@@ -10,6 +10,7 @@ func sqDistBox(x, box []float64) float64          { return sqDistBoxGo(x, box) }
 func axpy(alpha float64, x, y []float64)          { axpyGo(alpha, x, y) }
 func scale(alpha float64, x []float64)            { scaleGo(alpha, x) }
 func times(dst, a, b []float64)                   { timesGo(dst, a, b) }
+func subtract(dst, a, b []float64)                { subtractGo(dst, a, b) }
 func rotate(x, y []float64, c, s float64)         { rotateGo(x, y, c, s) }
 func exp(dst, x []float64, scale float64)         { expGo(dst, x, scale) }
 func argMin(x []float64) int                      { return argMinGo(x) }

@@ -72,10 +72,14 @@ func TestVectorKernels(t *testing.T) {
 				box[n+i] = box[i] + 0.5
 			}
 			total("Dot", Dot(x, y), func(i int) float64 { return x[i] * y[i] })
+			Sub(out, x, y)
+			b.check("Sub", n, out, 0, func(i int) float64 { return x[i] - y[i] })
 			total("SqDist", SqDist(x, y), func(i int) float64 { return (x[i] - y[i]) * (x[i] - y[i]) })
 			total("SqDistBox", SqDistBox(x, box), func(i int) float64 { return math.Pow(x[i]-min(max(x[i], box[i]), box[n+i]), 2) })
 			Times(out, x, y)
 			b.check("Times", n, out, 0, func(i int) float64 { return x[i] * y[i] })
+			Sub(out, x, y)
+			b.check("Sub", n, out, 0, func(i int) float64 { return x[i] - y[i] })
 			Exp(out, x, -2)
 			b.check("Exp", n, out, 4e-15, func(i int) float64 { return math.Exp(-2 * x[i]) })
 			copy(out, y)
@@ -200,6 +204,7 @@ func TestShortSlicesPanic(t *testing.T) {
 			func() { Axpy(1, full, short) },
 			func() { Times(full, short, full) },
 			func() { Times(full, full, short) },
+			func() { Sub(full, full, short) },
 			func() { Rotate(full, short, 1, 0) },
 			func() { Exp(short, full, 1) },
 			func() { SqDistColumns(full[:4], full[:4], short) },

@@ -51,6 +51,13 @@ func timesGo(dst, a, b []float64) {
 	}
 }
 
+func subtractGo(dst, a, b []float64) {
+	a, b = a[:len(dst):len(a)], b[:len(dst):len(b)]
+	for i := range dst {
+		dst[i] = a[i] - b[i]
+	}
+}
+
 func rotateGo(x, y []float64, c, s float64) {
 	y = y[:len(x):len(y)]
 	for i, v := range x {

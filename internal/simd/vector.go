@@ -19,6 +19,9 @@ func Scale(alpha float64, x []float64) { scale(alpha, x) }
 // Times writes the elementwise product of a and b to dst, which may be either.
 func Times(dst, a, b []float64) { times(dst, a, b) }
 
+// Sub writes a - b to dst, which may be either.
+func Sub(dst, a, b []float64) { subtract(dst, a, b) }
+
 // Rotate replaces x and y with c x - s y and s x + c y.
 func Rotate(x, y []float64, c, s float64) { rotate(x, y, c, s) }
 

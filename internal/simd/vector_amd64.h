@@ -90,6 +90,12 @@ TEXT TIMES(SB), NOSPLIT, $0-72
 	EACH(TIMES_STEP)
 	VZEROUPPER; RET
 
+#define SUB_STEP(load, store) load((SI)(AX*1), V0); load((DX)(AX*1), V1); VSUBPD V1, V0, V0; store(V0, (DI)(AX*1))
+TEXT SUBTRACT(SB), NOSPLIT, $0-72
+	XORL AX, AX
+	EACH(SUB_STEP)
+	VZEROUPPER; RET
+
 #define ROTATE_STEP(load, store) \
 	load((SI)(AX*1), V0); load((DI)(AX*1), V1) \
 	VMULPD V4, V0, V2; VFNMADD231PD V5, V1, V2; store(V2, (SI)(AX*1)) \

@@ -11,6 +11,7 @@ import (
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
+	"atlaslearn/internal/simd"
 )
 
 // maxClassPoints is the most points of a class that shape its flow; a larger class is sampled.
@@ -86,7 +87,7 @@ func checkSurface(a atlas.Atlas) error {
 func isEmbedded(a atlas.Atlas, formulas atlas.Formulas) bool {
 	x, opposite := make([]float64, a.AmbientDim()), make([]float64, a.AmbientDim())
 	formulas.Sample(x, rand.New(rand.NewPCG(0, 0)))
-	dense.Sub(opposite, opposite, x)
+	simd.Sub(opposite, opposite, x)
 	return formulas.Distance(x, opposite) > 1e-6*dense.Norm(x)
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/internal/dense"
+	"atlaslearn/internal/simd"
 )
 
 const (
@@ -96,7 +97,7 @@ func (w *flowWalker) piece(ctx context.Context, seed []float64, others []Curve) 
 		return Curve{Rows: 1, Cols: len(w.start), Data: slices.Clone(w.start)}, nil
 	}
 	// The data, not the arbitrary frame, decides which way is forward.
-	dense.Sub(w.scratch, seed, w.start)
+	simd.Sub(w.scratch, seed, w.start)
 	ambient(w.firstHeading, &w.cursor.Site, axis.towards(direction(&w.cursor.Site, w.scratch)))
 	return trace(ctx, w, w.start, others)
 }

@@ -60,7 +60,7 @@ func affine(ctx context.Context, name string, rows atlas.Points, from []float64,
 	return loop.Map(ctx, linear.Cols, func() func([]float64, int, [][]float64) error {
 		centred := make([]float64, linear.Rows)
 		return func(dst []float64, _ int, in [][]float64) error {
-			dense.Sub(centred, in[0], from)
+			simd.Sub(centred, in[0], from)
 			copy(dst, to)
 			simd.MulAdd(dst, centred, linear.Data, 1, linear.Rows, linear.Cols)
 			return nil

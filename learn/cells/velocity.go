@@ -96,7 +96,7 @@ func Transitions(ctx context.Context, a atlas.Atlas, cells, velocities atlas.Poi
 				if int(cell) == row || j == k {
 					continue
 				}
-				dense.Sub(way, cells.Read(buffer, int(cell), int(cell)+1), in[0])
+				simd.Sub(way, cells.Read(buffer, int(cell), int(cell)+1), in[0])
 				cursor.Tangent(way, way)
 				targets[row*k+j], dst[j] = cell, math.Exp(sharpness*cosine(tangent, way))
 				total += dst[j]

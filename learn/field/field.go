@@ -127,7 +127,7 @@ func (f *Field) Jacobian(ctx context.Context, points atlas.Points) (atlas.Matrix
 		return func(dst []float64, _ int, in [][]float64) error {
 			f.kernels(kernels, in[0])
 			for j, k := range kernels {
-				dense.Sub(gradients.Row(j), f.controls.Row(j), in[0])
+				simd.Sub(gradients.Row(j), f.controls.Row(j), in[0])
 				simd.Scale(2*f.beta*k, gradients.Row(j))
 			}
 			simd.TMulAdd(dst, f.coefficients.Data, gradients.Data, dim, m, dim)

@@ -54,7 +54,7 @@ func newSystem(data *observations, controls dense.Matrix, beta float64) *system 
 		t := tile{first: first, width: min(tileWidth, m-first)}
 		t.exponents, t.moment = make([]float64, (dim+2)*t.width), make([]float64, t.width*dim)
 		for j := range t.width {
-			dense.Sub(centred, controls.Row(first+j), s.centre)
+			simd.Sub(centred, controls.Row(first+j), s.centre)
 			for k, c := range centred {
 				t.exponents[k*t.width+j] = -2 * c
 			}
@@ -72,7 +72,7 @@ func newSystem(data *observations, controls dense.Matrix, beta float64) *system 
 // lift writes (x, |x|^2, 1), centred.
 func (s *system) lift(dst, x []float64) {
 	centred := dst[:s.dim]
-	dense.Sub(centred, x, s.centre)
+	simd.Sub(centred, x, s.centre)
 	dst[s.dim], dst[s.dim+1] = simd.Dot(centred, centred), 1
 }
 

@@ -98,8 +98,8 @@ type history struct {
 func (h *history) record(before, after *Path) {
 	k, size := h.count%memory, len(before.Points.Data)
 	h.moves[k], h.turns[k] = slices.Grow(h.moves[k][:0], size)[:size], slices.Grow(h.turns[k][:0], size)[:size]
-	dense.Sub(h.moves[k], after.Points.Data, before.Points.Data)
-	dense.Sub(h.turns[k], after.gradient.Data, before.gradient.Data)
+	simd.Sub(h.moves[k], after.Points.Data, before.Points.Data)
+	simd.Sub(h.turns[k], after.gradient.Data, before.gradient.Data)
 	// A spring that catches or lets go changes the matrix itself, and what was learned is void.
 	if h.products[k] = simd.Dot(h.moves[k], h.turns[k]); h.products[k] > 0 && slices.Equal(before.outside, after.outside) {
 		h.count++
