@@ -4,6 +4,7 @@ The data are from Bastidas-Ponce et al. 2019.
 """
 
 import argparse
+from pathlib import Path
 
 import anndata
 import numpy as np
@@ -18,6 +19,7 @@ TERMINAL = ["Alpha", "Beta", "Delta", "Epsilon"]
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--only", choices=["accuracy", "speed"])
+parser.add_argument("--figures", type=Path, help="a folder for the figure")
 args = harness.arguments(__doc__, parser)
 
 adata = anndata.read_h5ad(harness.data("pancreas_pca.h5ad"))
@@ -59,10 +61,31 @@ def accuracy():
     print(f"a cell's nearest other cell is {tree.query(X, 2)[0][:, 1].mean():.2f} away\n")
     print("| method    | mean distance | longest step | end terminal | same final type |")
     print("| --------- | ------------- | ------------ | ------------ | --------------- |")
+    runs = {}
     for method in ("default", "paper"):
         atlases = [al.learn(X, 5, 30, method=method, seed=seed) for seed in range(3)]
-        describe(method, [A.integrate(F, starts, t_end, 300).points for A in atlases])
-    describe("ambient", [ambient(starts, 300)])
+        runs[method] = [A.integrate(F, starts, t_end, 300).points for A in atlases]
+    runs["ambient"] = [ambient(starts, 300)]
+    for name, paths in runs.items():
+        describe(name, paths)
+    if args.figures:
+        draw({name: paths[0] for name, paths in runs.items()}, args.figures)
+
+
+def draw(runs, folder):
+    """Write pancreas.png: each method's paths, and their distance from the cells over time."""
+    import matplotlib.pyplot as plt
+
+    figure, axes = plt.subplots(2, len(runs), figsize=(14, 8), sharey="row", layout="constrained")
+    steps = np.arange(30, 301, 30)
+    for (name, points), (above, below) in zip(runs.items(), axes.T, strict=True):
+        above.scatter(*X[:, :2].T, c=np.unique(types, return_inverse=True)[1], s=3, cmap="tab10")
+        above.plot(*points[::16, :, :2].T, color="black", linewidth=0.5)
+        above.set(title=name, xlabel="PC1", ylabel="PC2")
+        below.violinplot(nearest(points[:, steps])[0], steps, widths=22, showextrema=False)
+        below.set(xlabel="step", ylabel="distance to the nearest cell")
+    folder.mkdir(parents=True, exist_ok=True)
+    figure.savefig(folder / "pancreas.png", dpi=100)
 
 
 def speed():

@@ -120,7 +120,7 @@ func (s *survey) remoteRows(ctx context.Context, block batch.Arg, chance float64
 	err := loop.Each(ctx, func() func(int, [][]float64) error {
 		scratch := make([]float64, s.count)
 		return func(row int, in [][]float64) error {
-			lot := float64(mix(mix(seed)^uint64(block.FirstRow+row))) / math.MaxUint64
+			lot := float64(stats.Scramble(stats.Scramble(seed)^uint64(block.FirstRow+row))) / math.MaxUint64
 			drawn[row] = lot < chance && s.distance(in[0], scratch) > s.remote
 			return nil
 		}
@@ -132,12 +132,4 @@ func (s *survey) remoteRows(ctx context.Context, block batch.Arg, chance float64
 		}
 	}
 	return rows, err
-}
-
-// mix is the finaliser of SplitMix64.
-func mix(x uint64) uint64 {
-	x += 0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
 }

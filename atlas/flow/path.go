@@ -7,6 +7,7 @@ import (
 	"atlaslearn/atlas"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/simd"
+	"atlaslearn/internal/stats"
 )
 
 // A path may try stepBudget steps, and stepsPerOutput more for each output. Every
@@ -54,7 +55,7 @@ func (j *job) newPath() *path {
 
 func (p *path) begin(cursor *atlas.Cursor, row int, start []float64) {
 	p.row, p.recorded, p.checked, p.attempts, p.time, p.paceTime, p.done = row, 0, 0, 0, 0, 0, false
-	p.source.Seed(scramble(p.Seed), scramble(uint64(p.FirstRow+row)))
+	p.source.Seed(stats.Scramble(p.Seed), stats.Scramble(uint64(p.FirstRow+row)))
 	cursor.Project(start)
 	chart := noChart
 	if !p.Ambient {
@@ -62,14 +63,6 @@ func (p *path) begin(cursor *atlas.Cursor, row int, start []float64) {
 	}
 	p.record(start, chart)
 	p.rule.begin(cursor, start)
-}
-
-// scramble is SplitMix64's finaliser, which keeps the streams of neighbouring seeds apart.
-func scramble(z uint64) uint64 {
-	z += 0x9e3779b97f4a7c15
-	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
-	z = (z ^ z>>27) * 0x94d049bb133111eb
-	return z ^ z>>31
 }
 
 func (p *path) tell(cursor *atlas.Cursor, value []float64) error {

@@ -1,4 +1,5 @@
-// Package stats holds order statistics in linear time, which gonum's sorted forms are not.
+// Package stats holds order statistics in linear time, which gonum's sorted
+// forms are not, and a hash for seeds.
 package stats
 
 // Select reorders x so that x[k] is its k-th smallest value, with no larger one
