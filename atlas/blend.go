@@ -38,7 +38,7 @@ func (m *Model) newBlend() *blend {
 const finePrecision = 1e-9
 
 // precision is coarser on a rough surface, where each digit costs several probes and means nothing.
-func (m *Model) precision() float64 { return finePrecision * math.Pow(1e4, m.roughness) }
+func (m *Model) precision() float64 { return finePrecision * math.Pow(100, m.roughness) }
 
 func (b *blend) probe(site *Site, x []float64) {
 	b.weigh(x)
