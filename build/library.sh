@@ -1,6 +1,8 @@
 #!/bin/sh
 # Compiles the engine. Every package's build goes through here.
-# Usage: build/library.sh OUTPUT.so [go build flags]
+# Staged sources bring their dependencies, whatever the user's GOFLAGS say.
+if [ -d vendor ]; then mod=vendor; else mod=readonly; fi
+# Usage: build/library.sh OUTPUT.so [go build -mod=$mod flags]
 set -eu
 command -v go >/dev/null || {
   echo "atlaslearn: building the engine needs Go 1.24 or later (https://go.dev/dl) and a C compiler" >&2
