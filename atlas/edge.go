@@ -11,11 +11,10 @@ import (
 // a Gaussian bump of height 1 as wide as its own neighbourhood. Inside the data
 // that density is about 7 to 9 however the points are spread, so one threshold finds
 // the outer edge and the holes. Past a chart's ellipsoid the density fades
-// quickly, which keeps the edge tight where the bumps are wide.
+// within a spacing or so, which keeps the edge tight where the bumps are wide.
 const (
 	edgeDensity  = 0.3
 	innerDensity = 1.2
-	gateWidth    = 0.1
 )
 
 func (b *blend) depth(inward []float64) float64 {
@@ -62,7 +61,7 @@ func (b *blend) density(s *member) (density, gate float64) {
 	simd.Exp(bumps, bumps, -stored.BumpRate)
 	gate = 1
 	if level := c.Domain.Level(s.xi, b.level); level > 1 {
-		gate = math.Exp(-square((level - 1) / gateWidth))
+		gate = math.Exp(-square((level - 1) / c.gateWidth))
 	}
 	return gate * simd.Dot(bumps, b.ones[:len(bumps)]), gate
 }
@@ -79,7 +78,7 @@ func (b *blend) densityGradient(gradient []float64, s *member) float64 {
 	simd.Scale(2*stored.BumpRate*gate, gradient)
 	if level := c.Domain.Level(s.xi, b.level); level > 1 {
 		image := b.level[:b.dim]
-		simd.Scale(-2*density*(level-1)/(square(gateWidth)*level), image)
+		simd.Scale(-2*density*(level-1)/(square(c.gateWidth)*level), image)
 		simd.MulAdd(gradient, image, c.Domain.Shape, 1, b.dim, b.dim)
 	}
 	return density

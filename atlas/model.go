@@ -33,6 +33,7 @@ type chart struct {
 	// falls off like a Gaussian and like a power.
 	width, tolerance float64
 	lateralRate      float64
+	gateWidth        float64   // in levels of the domain
 	sharpness        []float64 // 1 / Reach^2
 }
 
@@ -48,6 +49,7 @@ func NewModel(data stored.Model) *Model {
 		c.Chart = &data.Charts[i]
 		c.terms = monomial.Count(data.Dim, c.Degree)
 		c.radius = dense.Norm(c.Spread)
+		c.gateWidth = clamp(2*math.Pow(float64(len(c.Reach)), -1/float64(data.Dim)), 0.01, 0.1)
 		for _, reach := range c.Reach {
 			c.sharpness = append(c.sharpness, 1/(reach*reach))
 		}
