@@ -1,9 +1,11 @@
 """Learning an atlas, beside the paper's pipeline and beside only finding the neighbours."""
 
 import argparse
+from unittest import mock
 
 import kmedoids
 import numpy as np
+from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 from sklearn.manifold import Isomap
@@ -64,6 +66,7 @@ def large():
 def wide():
     import anndata
     import scanpy as sc
+    from pynndescent import PyNNDescentTransformer
 
     X = shapes.sphere(100_000 // SHRINK, 5, 50, noise=0.02)
     run = ours("noisy 5-sphere", X, 5, 100, shapes.sphere(2_000, 5, 50, seed=1))
@@ -71,8 +74,13 @@ def wide():
     peer = harness.measure(lambda: search.fit(X).kneighbors())
     harness.row("scikit-learn, 15 neighbours only", peer, ours=run, target=3)
     sc.settings.n_jobs = args.threads
-    sc.pp.neighbors(anndata.AnnData(X[:10_000]), use_rep="X")
-    peer = harness.measure(lambda: sc.pp.neighbors(anndata.AnnData(X), use_rep="X"))
+    # scanpy 1.11 needs a sparse matrix where newer PyNNDescent gives a sparse array.
+    transform = PyNNDescentTransformer.transform
+    with mock.patch.object(
+        PyNNDescentTransformer, "transform", lambda *a, **k: csr_matrix(transform(*a, **k))
+    ):
+        sc.pp.neighbors(anndata.AnnData(X[:10_000]), use_rep="X")
+        peer = harness.measure(lambda: sc.pp.neighbors(anndata.AnnData(X), use_rep="X"))
     harness.row("sc.pp.neighbors, compiled", peer, ours=run)
 
 

@@ -21,7 +21,7 @@ OPTIONS = {"given": {"dim": 2, "n_charts": 256}, "defaults": {}}
 def one_run(file, n, options):
     X = np.load(file, mmap_mode="r")[: int(n)]
     X.max()  # pages the input in, so that it does not count as ours
-    run = harness.measure(lambda: al.learn(X, n_threads=args.threads, **OPTIONS[options]), 2)
+    run = harness.measure(lambda: al.learn(X, n_threads=args.threads, **OPTIONS[options]), 3)
     error = np.sqrt(np.mean(run.value.support(shapes.klein(5_000, seed=1)).distance ** 2))
     cells = (
         f"{len(X):,}",

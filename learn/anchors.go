@@ -81,7 +81,11 @@ type survey struct {
 func newSurvey(ctx context.Context, sample dense.Matrix, seed uint64) (*survey, error) {
 	sample = shuffled(sample, seed)
 	candidates := sample.Slice(0, min(surveyMarks, sample.Rows))
-	around, err := knn.New(sample).Search(ctx, candidates, min(sample.Rows, 1+sample.Rows/500))
+	index, err := knn.Build(ctx, sample)
+	if err != nil {
+		return nil, err
+	}
+	around, err := index.Search(ctx, candidates, min(sample.Rows, 1+sample.Rows/500))
 	if err != nil {
 		return nil, err
 	}

@@ -15,7 +15,14 @@ import (
 	"atlaslearn/internal/simd"
 )
 
-const medoidRounds = 8
+// medoidRounds is fewer for the anchors of a large cloud: the rounds run on one
+// thread, and the later ones move little that the streamed fit would notice.
+func (c *cloud) medoidRounds() int {
+	if c.points.Rows > 15_000 && !c.paper() {
+		return 4
+	}
+	return 8
+}
 
 // medoids partitions the cloud into k clusters by k-medoids on graph distance:
 // k-medoids++ seeds, then Voronoi rounds. No cluster spans two components, so
@@ -43,8 +50,8 @@ func (c *cloud) medoids(ctx context.Context, k int) ([][]int32, error) {
 		medoids = append(medoids, drawFar(cells.Distance, random))
 		cells.Add(medoids[len(medoids)-1], int32(len(medoids)-1))
 	}
-	advance := parallel.Stage(ctx, "partitioning", medoidRounds)
-	for range medoidRounds {
+	advance := parallel.Stage(ctx, "partitioning", c.medoidRounds())
+	for range c.medoidRounds() {
 		clusters, before := groups(cells.Cell, len(medoids)), slices.Clone(medoids)
 		err := parallel.ForWith(ctx, len(medoids), 8, c.newMedoidFinder, func(f *medoidFinder, lo, hi int) error {
 			for i := lo; i < hi; i++ {
