@@ -1,4 +1,4 @@
-"""The distance and Gram kernels on one thread, beside NumPy's OpenBLAS on the same shapes.
+"""The distance and Gram kernels on one thread, beside NumPy's OpenBLAS and their pure-Go twins.
 
 Both compute in float64. Ours are timed by `go test -bench`, at the level that the
 library would choose; set ATLASLEARN_SIMD and OPENBLAS_CORETYPE to compare at another.
@@ -42,7 +42,7 @@ OTHERS = [
 ]
 
 
-def go_rates(cases, seconds, repeats):
+def go_rates(cases, seconds, repeats, level=None):
     """Return the level in use, and the best GFLOPS of each (kernel, shape) there."""
 
     def run(*flags):
@@ -51,7 +51,7 @@ def go_rates(cases, seconds, repeats):
         return subprocess.run(command, cwd=root, check=True, capture_output=True, text=True).stdout
 
     levels = ["go", *re.findall(r"Peak/FMA/(\w+)", run("-bench=Peak", "-benchtime=1x"))]
-    level = os.environ.get("ATLASLEARN_SIMD")
+    level = level or os.environ.get("ATLASLEARN_SIMD")
     level = level if level in levels else levels[-1]
     pattern = "|".join(f"^Benchmark{kernel}$/^{shape}$/^{level}$" for kernel, shape in cases)
     output = run(f"-bench={pattern}", f"-benchtime={seconds}s", f"-count={repeats}")
@@ -83,11 +83,12 @@ def main():
     effort = (0.01, 1) if args.quick else (0.2, 3)
     products = PRODUCTS[:2] + PRODUCTS[-3:-2] if args.quick else PRODUCTS
     level, rates = go_rates([("Peak", "FMA")] + [case[1:] for case in products + OTHERS], *effort)
+    _, twins = go_rates([case[1:] for case in products + OTHERS], effort[0], 1, "go")
     peak = rates.get(("Peak", "FMA"))
     print(f"\nkernels, level {level} (1 thread)" + (f"; peak {peak:.1f} GFLOPS" if peak else ""))
-    line = "| {:<26} | {:<26} | {:>6} | {:>7} | {:>8} | {:<22} |".format
-    print("\n" + line("use", "kernel", "GFLOPS", "of peak", "OpenBLAS", "ours over OpenBLAS"))
-    print(line(*("-" * width for width in (26, 26, 6, 7, 8, 22))))
+    line = "| {:<26} | {:<26} | {:>6} | {:>7} | {:>9} | {:>8} | {:<22} |".format
+    print("\n" + line("use", "kernel", "GFLOPS", "of peak", "over twin", "OpenBLAS", "ours over OpenBLAS"))
+    print(line(*("-" * width for width in (26, 26, 6, 7, 9, 8, 22))))
     for case in products + OTHERS:
         use, kernel, shape = case
         ours, peer = rates[kernel, shape], ["", ""]
@@ -95,7 +96,8 @@ def main():
             theirs = numpy_rate(kernel, shape, *effort)
             peer = [f"{theirs:.1f}", f"{ours / theirs:.2f}x (target {TARGET}x)"]
         share = f"{ours / peak:.0%}" if peak else ""
-        print(line(use, f"{kernel} {shape}", f"{ours:.1f}", share, *peer), flush=True)
+        gain = f"{ours / twins[kernel, shape]:.1f}x"
+        print(line(use, f"{kernel} {shape}", f"{ours:.1f}", share, gain, *peer), flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Learning an atlas, beside the paper's pipeline and beside only finding the neighbours."""
 
 import argparse
+from contextlib import contextmanager
 from unittest import mock
 
 import kmedoids
@@ -63,10 +64,30 @@ def large():
     harness.row("cKDTree, 15 neighbours only", harness.measure(neighbours), ours=run, target=2)
 
 
+@contextmanager
+def scanpy_mended():
+    """scanpy 1.11 needs a sparse matrix from PyNNDescent 0.8, and umap 0.6 contiguous arrays."""
+    from pynndescent import PyNNDescentTransformer
+    from umap import umap_
+
+    transform, strengths = PyNNDescentTransformer.transform, umap_.compute_membership_strengths
+
+    def as_matrix(*arguments, **options):
+        return csr_matrix(transform(*arguments, **options))
+
+    def contiguous(indices, distances, *rest, **options):
+        return strengths(indices.copy(), distances.copy(), *rest, **options)
+
+    with (
+        mock.patch.object(PyNNDescentTransformer, "transform", as_matrix),
+        mock.patch.object(umap_, "compute_membership_strengths", contiguous),
+    ):
+        yield
+
+
 def wide():
     import anndata
     import scanpy as sc
-    from pynndescent import PyNNDescentTransformer
 
     X = shapes.sphere(100_000 // SHRINK, 5, 50, noise=0.02)
     run = ours("noisy 5-sphere", X, 5, 100, shapes.sphere(2_000, 5, 50, seed=1))
@@ -74,11 +95,7 @@ def wide():
     peer = harness.measure(lambda: search.fit(X).kneighbors())
     harness.row("scikit-learn, 15 neighbours only", peer, ours=run, target=3)
     sc.settings.n_jobs = args.threads
-    # scanpy 1.11 needs a sparse matrix where newer PyNNDescent gives a sparse array.
-    transform = PyNNDescentTransformer.transform
-    with mock.patch.object(
-        PyNNDescentTransformer, "transform", lambda *a, **k: csr_matrix(transform(*a, **k))
-    ):
+    with scanpy_mended():
         sc.pp.neighbors(anndata.AnnData(X[:10_000]), use_rep="X")
         peer = harness.measure(lambda: sc.pp.neighbors(anndata.AnnData(X), use_rep="X"))
     harness.row("sc.pp.neighbors, compiled", peer, ours=run)
