@@ -87,7 +87,10 @@ def main():
     peak = rates.get(("Peak", "FMA"))
     print(f"\nkernels, level {level} (1 thread)" + (f"; peak {peak:.1f} GFLOPS" if peak else ""))
     line = "| {:<26} | {:<26} | {:>6} | {:>7} | {:>9} | {:>8} | {:<22} |".format
-    print("\n" + line("use", "kernel", "GFLOPS", "of peak", "over twin", "OpenBLAS", "ours over OpenBLAS"))
+    print(
+        "\n"
+        + line("use", "kernel", "GFLOPS", "of peak", "over twin", "OpenBLAS", "ours over OpenBLAS")
+    )
     print(line(*("-" * width for width in (26, 26, 6, 7, 9, 8, 22))))
     for case in products + OTHERS:
         use, kernel, shape = case
