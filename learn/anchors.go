@@ -15,9 +15,10 @@ import (
 	"atlaslearn/internal/stats"
 )
 
-// anchorBudget is the size of the uniform sample of a large cloud: about 100 MB at most, unless the charts need more.
+// anchorBudget is the size of the uniform sample of a large cloud. Learning holds
+// several copies of it, so a wide cloud gets fewer rows, unless the charts need more.
 func anchorBudget(ambient, charts int) int {
-	return max(min(20_000, max(2_000, 12_000_000/ambient)), 40*charts)
+	return max(min(20_000, max(2_000, 3_500_000/ambient)), 40*charts)
 }
 
 // sampleSize is the budget, or all n points if they are not many more.
