@@ -89,7 +89,7 @@ func Retract(ctx context.Context, a Atlas, x, v Points, options RetractOptions) 
 		func(f Formulas, dst []float64, in [][]float64) { f.Retract(dst, in[0], in[1]) },
 		func(c *Cursor, dst []float64, row int, in [][]float64) error {
 			c.Tangent(dst, in[1])
-			if err := checkStep(dst, c.Scale, row); err != nil {
+			if err := check.Step(dense.Norm(dst), c.Scale, row); err != nil {
 				return err
 			}
 			c.Retract(in[1])
@@ -108,22 +108,13 @@ func retractInCharts(ctx context.Context, a Atlas, loop batch.Loop) (Matrix, err
 			if err := validate(row, in[0]); err != nil {
 				return err
 			}
-			if err := checkStep(in[1], w.scale(w.charts.Locate(w.xi, in[0])), row); err != nil {
+			if err := check.Step(dense.Norm(in[1]), w.scale(w.charts.Locate(w.xi, in[0])), row); err != nil {
 				return err
 			}
 			w.retract(dst, in[0], in[1])
 			return nil
 		}
 	})
-}
-
-func checkStep(v []float64, scale float64, row int) error {
-	const maxScales = 2000
-	if length := dense.Norm(v); length > maxScales*scale {
-		return check.Errorf("V at row %v has length %.3g, over %d times a chart's radius; check its units, or take shorter steps",
-			check.Index(row), length, maxScales)
-	}
-	return nil
 }
 
 // validator returns the check that a row of X stands for a point of the manifold.

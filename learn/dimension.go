@@ -127,31 +127,28 @@ func globalDimension(ctx context.Context, points dense.Matrix) (*Dimension, erro
 
 // isClear reports whether the gap after dim values is wide, and far wider than the next widest.
 func isClear(values []float64, dim int, gap float64) bool {
-	if dim >= len(values) || gap < 0.33 || values[dim] > 0.55*values[dim-1] {
-		return false
-	}
+	return dim < len(values) && gap >= 0.33 && values[dim] <= 0.55*values[dim-1] && rivalGap(values, dim) <= 0.6*gap
+}
+
+// rivalGap returns the widest gap other than that after dim values, as a share of the first value.
+func rivalGap(values []float64, dim int) (rival float64) {
 	for j := 1; j < len(values); j++ {
-		if j != dim && values[j-1]-values[j] > 0.6*gap*values[0] {
-			return false
+		if j != dim {
+			rival = math.Max(rival, (values[j-1]-values[j])/values[0])
 		}
 	}
-	return true
+	return rival
 }
 
 // guessDimension takes the most marked gap at any scale, measured against the
-// gaps on either side, or failing one, the directions that stand above half the first.
+// next widest, or failing one, the directions that stand above half the first.
 func guessDimension(spectrum dense.Matrix, scales []scale, rank int) int {
 	const maxGuess = 10
 	best, sharpest := 0, 2.0
 	for i, at := range scales {
 		values := usable(spectrum.Row(i)[:rank], at.patch)
 		dim, gap := widestGap(values)
-		rival := 1e-9
-		for j := 1; j < len(values); j++ {
-			if j != dim {
-				rival = math.Max(rival, (values[j-1]-values[j])/values[0])
-			}
-		}
+		rival := math.Max(1e-9, rivalGap(values, dim))
 		if dim > 1 && gap > 0.15 && gap/rival > sharpest {
 			best, sharpest = dim, gap/rival
 		}

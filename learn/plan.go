@@ -40,8 +40,8 @@ func (p *Plan) sampleSize() int {
 // Rows returns the rows of the sample, in increasing order.
 func (p *Plan) Rows() []int { return sampleRows(p.n, p.sampleSize(), p.options.Seed) }
 
-func (p *Plan) checkBlock(block atlas.Points) error {
-	_, err := batch.Rows(batch.Arg{Name: "X", Source: block, Cols: p.ambient})
+func checkColumns(block atlas.Points, cols int) error {
+	_, err := batch.Rows(batch.Arg{Name: "X", Source: block, Cols: cols})
 	return err
 }
 
@@ -64,7 +64,7 @@ func (p *Plan) Survey(ctx context.Context, sample atlas.Matrix, block atlas.Poin
 
 // Fit learns a model from the anchors. Its labels are theirs.
 func (p *Plan) Fit(ctx context.Context, anchors atlas.Matrix) (*atlas.Model, error) {
-	if err := p.checkBlock(anchors); err != nil {
+	if err := checkColumns(anchors, p.ambient); err != nil {
 		return nil, err
 	}
 	if err := p.options.checkSize(anchors.Rows, p.ambient); err != nil {
@@ -79,7 +79,7 @@ func (p *Plan) layout(model *atlas.Model) *layout {
 
 // Moments returns the sums of a block's points over the charts of Fit's model. They add up across blocks.
 func (p *Plan) Moments(ctx context.Context, model *atlas.Model, block atlas.Points, firstRow int) ([]float64, error) {
-	if _, err := batch.Rows(batch.Arg{Name: "X", Source: block, Cols: model.AmbientDim()}); err != nil {
+	if err := checkColumns(block, model.AmbientDim()); err != nil {
 		return nil, err
 	}
 	return p.layout(model).accumulate(ctx, model, block, firstRow, nil)

@@ -18,7 +18,6 @@ const (
 	expTolerance = 2e-5
 	maxExpStep   = 0.5
 	minExpStep   = 1.0 / 16
-	maxExpScales = 2000
 	// edgeSlack lets a geodesic start on the edge.
 	edgeSlack = 1e-4
 )
@@ -84,9 +83,8 @@ func (s *shooter) exp(ctx context.Context, dst, x, v []float64, row int) (metEdg
 	c.Project(x)
 	c.Tangent(s.heading, v)
 	left := dense.Norm(s.heading)
-	if left > maxExpScales*c.Scale {
-		return false, check.Errorf("V at row %v has length %.3g, over %d times a chart's radius; check its units, or take shorter steps",
-			check.Index(row), left, maxExpScales)
+	if err := check.Step(left, c.Scale, row); err != nil {
+		return false, err
 	}
 	floor := min(0, c.Depth(s.inward)) - edgeSlack
 	for share := maxExpStep; left > 0 && !metEdge; {

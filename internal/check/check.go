@@ -68,3 +68,13 @@ func Output(mend string, shape ...int) error {
 	}
 	return nil
 }
+
+// Step refuses a row of V that would cross charts of the given radius for too long.
+func Step(length, radius float64, row int) error {
+	const maxRadii = 2000
+	if length > maxRadii*radius {
+		return Errorf("V at row %v has length %.3g, over %d times a chart's radius; check its units, or take shorter steps",
+			Index(row), length, maxRadii)
+	}
+	return nil
+}
