@@ -2,6 +2,7 @@
 #
 #   make demo [DATA=cells.h5ad]   learn an atlas, integrate a field, save a picture
 #   make test                     every suite: Go, C, Python, the docs and R
+#   make test-levels              the Go and Python suites at each lower kernel level
 #   make lint                     the linters and the type checker
 #   make bench [ARGS=--quick]     each benchmark beside its peer
 #   make paper                    the paper's experiments
@@ -17,7 +18,7 @@ VERSION := $(shell sed -n 's/^.define ATL_VERSION "\(.*\)"/\1/p' include/atlasle
 PREFIX ?= /usr/local
 FUZZTIME ?= 10m
 
-.PHONY: library demo test test-go test-c test-python test-dynamo test-race test-noasm test-arm64 \
+.PHONY: library demo test test-go test-c test-python test-dynamo test-levels test-race test-noasm test-arm64 \
 	test-asan test-packages lint lint-go lint-python bench paper install wheel fuzz names ci-setup clean
 
 # Go's own cache decides what to rebuild. The empty module keeps ./... out of build/out.
@@ -38,8 +39,9 @@ demo: library env-demo
 
 test: test-go test-c test-python
 
+# The kernel level is read before a test starts, so Go's cache of results cannot see it.
 test-go: $(OUT)/go.mod
-	go test ./...
+	go test -count=1 ./...
 
 test-python: library env-test
 	$(VENV)/bin/python $(PYTEST) -m "not dynamo" bindings/python/tests tests $(ARGS)
@@ -47,6 +49,12 @@ test-python: library env-test
 # Only the files that hold such tests can be imported in dynamo's environment.
 test-dynamo: library env-dynamo
 	$(DYNAMO_VENV)/bin/python $(PYTEST) -m dynamo $$(grep -rl --include='*.py' mark.dynamo bindings/python/tests)
+
+test-levels: library env-test
+	levels=$$(go run ./tests/lowerlevels) && $(MAKE) -o library library $$(echo $$levels | sed 's/[^ ][^ ]*/test-level-&/g')
+
+test-level-%:
+	ATLASLEARN_SIMD=$* $(MAKE) -o library test-go test-python
 
 test-race: $(OUT)/go.mod
 	go test -race -short ./...

@@ -201,6 +201,7 @@ func (f *fitter) solveFit(t *fit) {
 	spreads, axes, total := f.plane(t.center, t.set, t.weights, rounds)
 	t.basis, t.spread, t.narrowest = slices.Clone(axes[:d*n]), slices.Clone(spreads[:d]), spreads[d-1]
 	t.height = spreads[d]
+	orient(t.basis, t.spread, f.offsets[:m*n])
 	for a := range t.spread {
 		// A chart keeps some width even where the data has fewer dimensions.
 		t.spread[a] = max(t.spread[a], 0.05*spreads[0], f.leastSpread)

@@ -101,3 +101,19 @@ func completeBasis(axes []float64, rank, size, n int) {
 		}
 	}
 }
+
+// orient turns each axis towards the first row that lies clearly to one side of it.
+// An eigenvector's sign is decided by rounding, and the grids laid in a chart follow its axes.
+func orient(axes, spreads, rows []float64) {
+	n := len(axes) / len(spreads)
+	for a, spread := range spreads {
+		axis := axes[a*n : (a+1)*n]
+		for i := 0; i < len(rows); i += n {
+			// No lattice puts a point at an irrational share of its spread.
+			if along := simd.Dot(axis, rows[i:]); math.Abs(along) > spread/math.Pi {
+				simd.Scale(math.Copysign(1, along), axis)
+				break
+			}
+		}
+	}
+}

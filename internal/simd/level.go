@@ -25,3 +25,6 @@ func cappedLevel(name string) int {
 	}
 	return supportedLevel()
 }
+
+// LowerLevels names the levels below the one in use.
+func LowerLevels() []string { return slices.Clone(levelNames[:level]) }
