@@ -3,8 +3,6 @@
 The pancreas data are from Bastidas-Ponce et al. 2019.
 """
 
-from unittest import mock
-
 import cellrank as cr
 import numpy as np
 import pandas as pd
@@ -59,10 +57,7 @@ def fates(adata):
         pcs = sc.AnnData(adata.obsm["X_pca"], obs=adata.obs, obsp=dict(adata.obsp))
         pcs.uns["neighbors"] = adata.uns["neighbors"]
         pcs.layers.update({"Ms": pcs.X, "velocity": adata.obsm["velocity_pca"]})
-        # CellRank 2.0 checks shapes by keywords that newer versions of NumPy have dropped.
-        equal = np.testing.assert_array_equal
-        with mock.patch("numpy.testing.assert_array_equal", lambda x, y, **k: equal(x, y, **k)):
-            kernel = cr.kernels.VelocityKernel(pcs)
+        kernel = cr.kernels.VelocityKernel(pcs)
         return cellrank(pcs, kernel.compute_transition_matrix(show_progress_bar=False))
 
     def our_chain():

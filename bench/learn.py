@@ -1,12 +1,9 @@
 """Learning an atlas, beside the paper's pipeline and beside only finding the neighbours."""
 
 import argparse
-from contextlib import contextmanager
-from unittest import mock
 
 import kmedoids
 import numpy as np
-from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 from sklearn.manifold import Isomap
@@ -64,27 +61,6 @@ def large():
     harness.row("cKDTree, 15 neighbours only", harness.measure(neighbours), ours=run, target=2)
 
 
-@contextmanager
-def scanpy_mended():
-    """scanpy 1.11 needs a sparse matrix from PyNNDescent 0.8, and umap 0.6 contiguous arrays."""
-    from pynndescent import PyNNDescentTransformer
-    from umap import umap_
-
-    transform, strengths = PyNNDescentTransformer.transform, umap_.compute_membership_strengths
-
-    def as_matrix(*arguments, **options):
-        return csr_matrix(transform(*arguments, **options))
-
-    def contiguous(indices, distances, *rest, **options):
-        return strengths(indices.copy(), distances.copy(), *rest, **options)
-
-    with (
-        mock.patch.object(PyNNDescentTransformer, "transform", as_matrix),
-        mock.patch.object(umap_, "compute_membership_strengths", contiguous),
-    ):
-        yield
-
-
 def wide():
     import anndata
     import scanpy as sc
@@ -95,9 +71,8 @@ def wide():
     peer = harness.measure(lambda: search.fit(X).kneighbors())
     harness.row("scikit-learn, 15 neighbours only", peer, ours=run, target=3)
     sc.settings.n_jobs = args.threads
-    with scanpy_mended():
-        sc.pp.neighbors(anndata.AnnData(X[:10_000]), use_rep="X")
-        peer = harness.measure(lambda: sc.pp.neighbors(anndata.AnnData(X), use_rep="X"))
+    sc.pp.neighbors(anndata.AnnData(X[:10_000]), use_rep="X")
+    peer = harness.measure(lambda: sc.pp.neighbors(anndata.AnnData(X), use_rep="X"))
     harness.row("sc.pp.neighbors, compiled", peer, ours=run)
 
 
