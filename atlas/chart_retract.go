@@ -3,6 +3,7 @@ package atlas
 import (
 	"math"
 
+	"atlaslearn/atlas/internal/surface"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
 )
@@ -46,7 +47,7 @@ func (w *chartWalker) retract(dst, x, v []float64) {
 	}
 	insideChart, strayed := chart, 0.0
 	copy(w.inside, w.xi)
-	for left, steps := 1.0, 0; left > 0 && steps < 8*maxRetractSteps; steps++ {
+	for left, steps := 1.0, 0; left > 0 && steps < 8*surface.MaxRetractSteps; steps++ {
 		stride := w.scale(chart) / 8
 		share := math.Min(left, stride/dense.Norm(w.tau))
 		simd.Axpy(share, w.tau, w.xi)

@@ -19,7 +19,7 @@ func newChartSurface(a Atlas, charts Charts) *chartSurface {
 	return &chartSurface{charts: charts, bounded: bounded, xi: make([]float64, a.Dim()), weight: [1]float64{1}}
 }
 
-func (s *chartSurface) probe(site *Site, x []float64) {
+func (s *chartSurface) Probe(site *Site, x []float64) {
 	site.Chart = s.charts.Locate(s.xi, x)
 	s.chart[0] = site.Chart
 	s.charts.Embed(site.Point, site.Chart, s.xi)
@@ -31,10 +31,10 @@ func (s *chartSurface) probe(site *Site, x []float64) {
 	}
 }
 
-func (s *chartSurface) approach(dst, y []float64) { copy(dst, y) }
+func (s *chartSurface) Approach(dst, y []float64) { copy(dst, y) }
 
-func (s *chartSurface) depth([]float64) float64 { return 1 }
+func (s *chartSurface) Depth([]float64) float64 { return 1 }
 
-func (s *chartSurface) members() ([]int, []float64) { return s.chart[:], s.weight[:] }
+func (s *chartSurface) Members() ([]int, []float64) { return s.chart[:], s.weight[:] }
 
-func (s *chartSurface) refuge(dst []float64) { s.charts.Embed(dst, s.chart[0], s.xi) }
+func (s *chartSurface) Refuge(dst []float64) { s.charts.Embed(dst, s.chart[0], s.xi) }

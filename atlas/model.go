@@ -1,88 +1,41 @@
 package atlas
 
 import (
-	"math"
-	"slices"
+	"context"
 
+	"atlaslearn/atlas/internal/blend"
+	"atlaslearn/atlas/internal/surface"
 	"atlaslearn/internal/dense"
-	"atlaslearn/internal/monomial"
-	"atlaslearn/internal/simd"
 	"atlaslearn/internal/stored"
 )
 
-// Model is an atlas of polynomial charts, learned from data.
+// Model is an atlas learned from data.
 type Model struct {
-	data     stored.Model
-	basis    *monomial.Basis
-	maxTerms int
-	ones     []float64 // as many as the most samples of a chart
-	charts   []chart
-	centers  []float64 // D x charts, for the scan that finds the charts near a point
-	// bounds and floors turn a squared distance from a centre into a lower bound of the chart's energy.
-	bounds, floors []float64
-	roughness      float64 // from 0 for thin charts to 1, on average
-}
-
-// chart is a stored chart with what is derived from it.
-type chart struct {
-	*stored.Chart
-	terms     int
-	component int
-	radius    float64
-	// width and tolerance are the squared residuals at which the chart's weight
-	// falls off like a Gaussian and like a power.
-	width, tolerance float64
-	lateralRate      float64
-	gateWidth        float64   // in levels of the domain
-	sharpness        []float64 // 1 / Reach^2
+	data       stored.Model
+	kind       surface.Kind
+	newCharts  func() Charts
+	components []int
 }
 
 // NewModel wraps the result of learning or of reading a file, and takes ownership of it.
 // Programs get a Model from the learn package or from [DecodeModel].
 func NewModel(data stored.Model) *Model {
-	k := len(data.Charts)
-	m := &Model{data: data, charts: make([]chart, k), bounds: make([]float64, k), floors: make([]float64, k)}
-	degree, samples := 1, 0
-	centers := dense.New(k, data.AmbientDim)
-	for i := range m.charts {
-		c := &m.charts[i]
-		c.Chart = &data.Charts[i]
-		c.terms = monomial.Count(data.Dim, c.Degree)
-		c.radius = dense.Norm(c.Spread)
-		c.gateWidth = clamp(2*math.Pow(float64(len(c.Reach)), -1/float64(data.Dim)), 0.01, 0.1)
-		for _, reach := range c.Reach {
-			c.sharpness = append(c.sharpness, 1/(reach*reach))
-		}
-		degree, samples = max(degree, c.Degree), max(samples, len(c.Reach))
-		copy(centers.Row(i), c.Center)
-	}
-	m.basis, m.maxTerms = monomial.New(data.Dim, degree), monomial.Count(data.Dim, degree)
-	m.centers = centers.Transposed().Data
-	m.ones = slices.Repeat([]float64{1}, samples)
-	m.setWeightScales()
-	m.setComponents()
-	return m
+	thin := blend.New(data)
+	return &Model{data: data, kind: thin, newCharts: func() Charts { return thin.NewCharts() }, components: data.Components()}
 }
 
-func (m *Model) setComponents() {
-	count := 0
-	seen := make([]bool, len(m.charts))
-	for first := range m.charts {
-		if seen[first] {
-			continue
-		}
-		seen[first] = true
-		for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
-			m.charts[queue[0]].component = count
-			for _, j := range m.charts[queue[0]].Neighbors {
-				if !seen[j] {
-					seen[j], queue = true, append(queue, j)
-				}
-			}
-		}
-		count++
+// DecodeModel reads the result of [Model.MarshalBinary]. A file that is damaged,
+// or describes no sound atlas, is an error.
+func DecodeModel(encoded []byte) (*Model, error) {
+	data, err := stored.Decode(encoded)
+	if err != nil {
+		return nil, err
 	}
+	return NewModel(data), nil
 }
+
+// MarshalBinary returns the model as an Arrow IPC file, for [DecodeModel].
+func (m *Model) MarshalBinary() ([]byte, error) { return m.data.Encode() }
 
 // Stored returns the model's data to the learn package, which must not change it.
 func (m *Model) Stored() stored.Model { return m.data }
@@ -94,13 +47,16 @@ func (m *Model) Dim() int { return m.data.Dim }
 func (m *Model) AmbientDim() int { return m.data.AmbientDim }
 
 // NumCharts returns the number of charts.
-func (m *Model) NumCharts() int { return len(m.charts) }
+func (m *Model) NumCharts() int { return len(m.data.Charts) }
+
+// NewCharts returns an evaluator of the model's charts. It implements [Curved] and [Uncertain].
+func (m *Model) NewCharts() Charts { return m.newCharts() }
 
 // Neighbors lists the charts that overlap a chart.
-func (m *Model) Neighbors(chart int) []int { return m.charts[chart].Neighbors }
+func (m *Model) Neighbors(chart int) []int { return m.data.Charts[chart].Neighbors }
 
 // Component returns the connected component of a chart.
-func (m *Model) Component(chart int) int { return m.charts[chart].component }
+func (m *Model) Component(chart int) int { return m.components[chart] }
 
 // Labels returns the chart of each training point. The caller must not change the slice.
 func (m *Model) Labels() []int32 { return m.data.Labels }
@@ -110,46 +66,34 @@ func (m *Model) Labels() []int32 { return m.data.Labels }
 func (m *Model) Blended() bool { return !m.data.Paper }
 
 // Scale returns the RMS radius of the points that a chart was fitted to.
-func (m *Model) Scale(chart int) float64 { return m.charts[chart].radius }
+func (m *Model) Scale(chart int) float64 { return m.kind.Scale(chart) }
 
 // Bounds writes a box of coordinates that holds the chart's domain.
-func (m *Model) Bounds(lo, hi []float64, chart int) {
-	domain := &m.charts[chart].Domain
-	domain.HalfWidths(hi)
-	simd.Sub(lo, domain.Center, hi)
-	simd.Axpy(1, domain.Center, hi)
-}
+func (m *Model) Bounds(lo, hi []float64, chart int) { m.kind.Bounds(lo, hi, chart) }
 
 // Anchors returns the training points that the model keeps, each moved onto its chart, and their charts.
-func (m *Model) Anchors() (points Matrix, charts []int) {
-	for i, c := range m.charts {
-		for range c.Own {
-			charts = append(charts, i)
+func (m *Model) Anchors() (points Matrix, charts []int) { return m.kind.Anchors() }
+
+// supportFloor, in scales, supports the points of data with no noise, whose charts still miss a little.
+const supportFloor = 0.05
+
+// Support returns the distance of each row of x from the surface, and whether
+// the data supports it: whether it is no farther than the training points there could be.
+func (m *Model) Support(ctx context.Context, x Points) (distances []float64, supported []bool, err error) {
+	n, _ := x.Dims()
+	distances, supported = make([]float64, n), make([]bool, n)
+	return distances, supported, ambientLoop(m, "projecting", x, nil).Each(ctx, func() func(int, [][]float64) error {
+		cursor := NewCursor(m)
+		return func(row int, in [][]float64) error {
+			cursor.Project(in[0])
+			limit := supportFloor * cursor.Scale
+			charts, weights := cursor.Members()
+			for i, chart := range charts {
+				limit += weights[i] * m.kind.Leeway(chart)
+			}
+			distances[row] = dense.Distance(in[0], cursor.Point)
+			supported[row] = distances[row] <= limit
+			return nil
 		}
-	}
-	points = dense.New(len(charts), m.AmbientDim())
-	p, xi, row := m.newPolynomials(), make([]float64, m.Dim()), 0
-	for i := range m.charts {
-		for j := range m.charts[i].Own {
-			m.charts[i].sample(xi, j)
-			p.Embed(points.Row(row), i, xi)
-			row++
-		}
-	}
-	return points, charts
+	})
 }
-
-func (c *chart) sample(xi []float64, j int) {
-	for a := range xi {
-		xi[a] = c.Samples[a*len(c.Reach)+j]
-	}
-}
-
-// thickness is the noise in one normal direction, against the spread in one tangent direction.
-func (c *chart) thickness() float64 {
-	return c.Noise / c.radius * math.Sqrt(float64(len(c.Spread))/math.Max(1, c.Directions))
-}
-
-func square(x float64) float64 { return x * x }
-
-func clamp(x, lo, hi float64) float64 { return math.Max(lo, math.Min(hi, x)) }

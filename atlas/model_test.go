@@ -12,16 +12,10 @@ import (
 	"atlaslearn/atlas"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/modelfile"
+	"atlaslearn/internal/must"
 	"atlaslearn/internal/simd"
 	"atlaslearn/learn"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 // dome returns points of the upper half of the unit sphere, so that there is an edge.
 func dome(n int) atlas.Matrix {
@@ -35,7 +29,7 @@ func dome(n int) atlas.Matrix {
 }
 
 func learnDome(n, charts int, method string) *atlas.Model {
-	return must(learn.Atlas(context.Background(), dome(n), learn.Options{Dim: 2, NumCharts: charts, Method: method}))
+	return must.Get(learn.Atlas(context.Background(), dome(n), learn.Options{Dim: 2, NumCharts: charts, Method: method}))
 }
 
 func TestMovesDoNotAllocate(t *testing.T) {
@@ -72,10 +66,10 @@ func TestInwardIsTheGradientOfDepth(t *testing.T) {
 func TestAModelSurvivesItsFile(t *testing.T) {
 	for _, method := range []string{"default", "paper"} {
 		model := learnDome(600, 5, method)
-		data := must(model.MarshalBinary())
-		read := must(atlas.DecodeModel(data))
-		if !bytes.Equal(must(read.MarshalBinary()), data) ||
-			!slices.Equal(must(atlas.Project(t.Context(), read, dome(50))).Data, must(atlas.Project(t.Context(), model, dome(50))).Data) {
+		data := must.Get(model.MarshalBinary())
+		read := must.Get(atlas.DecodeModel(data))
+		if !bytes.Equal(must.Get(read.MarshalBinary()), data) ||
+			!slices.Equal(must.Get(atlas.Project(t.Context(), read, dome(50))).Data, must.Get(atlas.Project(t.Context(), model, dome(50))).Data) {
 			t.Errorf("method %s: the model changed", method)
 		}
 	}
@@ -84,7 +78,7 @@ func TestAModelSurvivesItsFile(t *testing.T) {
 // FuzzDecodeModel alters one array of a model and seals the file again, so that
 // the checksum holds. The result must be refused, or else be safe to use.
 func FuzzDecodeModel(f *testing.F) {
-	models := [][]byte{must(learnDome(120, 3, "default").MarshalBinary()), must(learnDome(120, 3, "paper").MarshalBinary())}
+	models := [][]byte{must.Get(learnDome(120, 3, "default").MarshalBinary()), must.Get(learnDome(120, 3, "paper").MarshalBinary())}
 	for array := range uint8(24) {
 		for _, value := range []float64{-1, 0, 1e9, 1e140, math.NaN()} {
 			f.Add(array%2 == 0, array, uint16(array), value, int8(0))
@@ -93,16 +87,16 @@ func FuzzDecodeModel(f *testing.F) {
 	}
 	points := dome(4)
 	f.Fuzz(func(t *testing.T, paper bool, array uint8, at uint16, value float64, cut int8) {
-		file := must(modelfile.Decode(models[map[bool]int{true: 1}[paper]]))
+		file := must.Get(modelfile.Decode(models[map[bool]int{true: 1}[paper]]))
 		names := slices.Concat(slices.Sorted(maps.Keys(file.Floats)), slices.Sorted(maps.Keys(file.Ints)))
 		name := names[int(array)%len(names)]
 		alter(file.Floats, name, int(at), value, int(cut))
 		alter(file.Ints, name, int(at), int32(value), int(cut))
-		model, err := atlas.DecodeModel(must(modelfile.Encode(file)))
+		model, err := atlas.DecodeModel(must.Get(modelfile.Encode(file)))
 		if err != nil {
 			return
 		}
-		must(model.Report(t.Context()))
+		must.Get(model.Report(t.Context()))
 		model.Anchors()
 		if moved, err := atlas.Retract(t.Context(), model, points, dome(1), atlas.RetractOptions{}); err == nil && slices.ContainsFunc(moved.Data, math.IsNaN) {
 			t.Errorf("%s[%d] = %v gives NaN", name, at, value)

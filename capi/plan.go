@@ -3,17 +3,20 @@ package main
 import "C"
 
 import (
+	"atlaslearn/internal/anchors"
 	"atlaslearn/learn"
 )
 
-// plan reads the options that every pass over a cloud in blocks takes.
-func (c *call) plan(centers *cMatrix) (plan *learn.Plan, firstRow int) {
-	var given struct {
-		learnOptions
-		NumPoints  int `json:"n_points"`
-		AmbientDim int `json:"ambient_dim"`
-		Offset     int `json:"offset"`
-	}
+// planOptions are those that every pass over a cloud in blocks takes.
+type planOptions struct {
+	learnOptions
+	NumPoints  int      `json:"n_points"`
+	AmbientDim int      `json:"ambient_dim"`
+	Offset     int      `json:"offset"`
+	Remote     *float64 `json:"remote"`
+}
+
+func (c *call) plan(centers *cMatrix) (plan *learn.Plan, given planOptions) {
 	c.options(&given)
 	o := given.engine()
 	if centers != nil {
@@ -21,7 +24,7 @@ func (c *call) plan(centers *cMatrix) (plan *learn.Plan, firstRow int) {
 	}
 	plan, err := learn.NewPlan(given.NumPoints, given.AmbientDim, o)
 	must(err)
-	return plan, given.Offset
+	return plan, given
 }
 
 //export atl_plan_rows
@@ -36,8 +39,23 @@ func atl_plan_rows(options *cText, result *cResult, progress *cProgress, failure
 //export atl_plan_survey
 func atl_plan_survey(sample, block *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
 	return run(options, result, progress, failure, func(c *call) error {
-		plan, firstRow := c.plan(nil)
-		points, err := plan.Survey(c.ctx(), c.matrix("sample", sample), c.points("X", block), firstRow)
+		plan, o := c.plan(nil)
+		survey, size := anchors.Survey{Marks: c.matrix("sample", sample)}, len(plan.Rows())
+		if o.Remote != nil {
+			survey.Remote = *o.Remote
+			must(anchors.CheckSample(survey.Marks, max(1, survey.Marks.Rows), o.AmbientDim))
+		} else {
+			must(anchors.CheckSample(survey.Marks, size, o.AmbientDim))
+			made, err := anchors.NewSurvey(c.ctx(), survey.Marks, o.Seed)
+			must(err)
+			survey = made
+		}
+		if block == nil {
+			c.putMatrix("marks", survey.Marks)
+			c.info("remote", survey.Remote)
+			return nil
+		}
+		points, err := survey.Draw(c.ctx(), c.points("X", block), o.Offset, float64(size)/float64(o.NumPoints), o.Seed)
 		c.putMatrix("points", points)
 		return err
 	})
@@ -54,8 +72,8 @@ func atl_plan_fit(anchors, centers *cMatrix, options *cText, result *cResult, pr
 //export atl_plan_moments
 func atl_plan_moments(handle cHandle, block *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
 	return run(options, result, progress, failure, func(c *call) error {
-		plan, firstRow := c.plan(nil)
-		moments, err := plan.Moments(c.ctx(), learnedAtlas(handle), c.points("X", block), firstRow)
+		plan, o := c.plan(nil)
+		moments, err := plan.Moments(c.ctx(), learnedAtlas(handle), c.points("X", block), o.Offset)
 		c.putFloats("moments", moments)
 		return err
 	})

@@ -639,7 +639,9 @@ atl_status atl_online_mean_estimate(atl_handle mean, const char *options, atl_re
 atl_status atl_plan_rows(const char *options, atl_result *result, atl_progress *progress,
                          atl_error *error);
 
-/* The points of a block that the sample serves badly. Result: "points". */
+/* The points of a block that the sample serves badly. Result: "points".
+ * Most of the work depends on the sample alone. With a NULL block, the result is "marks" and
+ * the info's "remote": pass those as the sample and the option "remote" for each block. */
 atl_status atl_plan_survey(const atl_matrix *sample, const atl_matrix *block, const char *options,
                            atl_result *result, atl_progress *progress, atl_error *error);
 

@@ -11,16 +11,10 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/internal/dense"
+	"atlaslearn/internal/must"
 	"atlaslearn/internal/simd"
 	"atlaslearn/learn"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func sphere(n int, noise float64) atlas.Matrix {
 	random, points := rand.New(rand.NewPCG(uint64(n), 1)), atlas.NewMatrix(n, 3)
@@ -44,7 +38,7 @@ func ExampleAtlas() {
 }
 
 func radialError(model *atlas.Model) (rms float64) {
-	projected := must(atlas.Project(context.Background(), model, sphere(300, 0)))
+	projected := must.Get(atlas.Project(context.Background(), model, sphere(300, 0)))
 	for i := range projected.Rows {
 		rms = math.Hypot(rms, dense.Norm(projected.Row(i))-1)
 	}
@@ -54,7 +48,7 @@ func radialError(model *atlas.Model) (rms float64) {
 func TestThreadsDoNotChangeTheModel(t *testing.T) {
 	var first []byte
 	for _, threads := range []int{1, 3} {
-		data := must(must(learn.Atlas(atlas.WithThreads(t.Context(), threads), sphere(2000, 0.01), learn.Options{})).MarshalBinary())
+		data := must.Get(must.Get(learn.Atlas(atlas.WithThreads(t.Context(), threads), sphere(2000, 0.01), learn.Options{})).MarshalBinary())
 		if first != nil && !bytes.Equal(first, data) {
 			t.Error("the bytes differ")
 		}
@@ -64,17 +58,17 @@ func TestThreadsDoNotChangeTheModel(t *testing.T) {
 
 func TestAPlanOverBlocksIsAtlas(t *testing.T) {
 	ctx, x, options := t.Context(), sphere(40_000, 0.02), learn.Options{Dim: 2, NumCharts: 20}
-	plan := must(learn.NewPlan(x.Rows, x.Cols, options))
+	plan := must.Get(learn.NewPlan(x.Rows, x.Cols, options))
 	sample := dense.Select(x, plan.Rows())
 	anchors, cuts := sample, []int{0, 11_111, x.Rows}
 	for i, end := range cuts[1:] {
-		remote := must(plan.Survey(ctx, sample, x.Slice(cuts[i], end), cuts[i]))
+		remote := must.Get(plan.Survey(ctx, sample, x.Slice(cuts[i], end), cuts[i]))
 		anchors.Rows, anchors.Data = anchors.Rows+remote.Rows, append(anchors.Data, remote.Data...)
 	}
-	draft := must(plan.Fit(ctx, anchors))
-	moments := must(plan.Moments(ctx, draft, x.Slice(0, cuts[1]), 0))
-	simd.Axpy(1, must(plan.Moments(ctx, draft, x.Slice(cuts[1], x.Rows), cuts[1])), moments)
-	got, want := radialError(must(plan.Refit(ctx, draft, moments))), radialError(must(learn.Atlas(ctx, x, options)))
+	draft := must.Get(plan.Fit(ctx, anchors))
+	moments := must.Get(plan.Moments(ctx, draft, x.Slice(0, cuts[1]), 0))
+	simd.Axpy(1, must.Get(plan.Moments(ctx, draft, x.Slice(cuts[1], x.Rows), cuts[1])), moments)
+	got, want := radialError(must.Get(plan.Refit(ctx, draft, moments))), radialError(must.Get(learn.Atlas(ctx, x, options)))
 	if math.Abs(got-want) > 1e-9 || got > radialError(draft) {
 		t.Errorf("error %v in blocks, %v whole, %v from the anchors alone", got, want, radialError(draft))
 	}

@@ -5,6 +5,8 @@ import (
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/monomial"
 	"atlaslearn/internal/stored"
+	"atlaslearn/learn/internal/chartfit"
+	"atlaslearn/learn/internal/neighbors"
 )
 
 // Options are the choices of [Atlas]. The zero value chooses everything from the data.
@@ -37,8 +39,7 @@ type Neighbors struct {
 }
 
 const (
-	defaultNeighbors = 15
-	maxNeighbors     = 500
+	maxNeighbors = 500
 	// maxPaperAmbient bounds the published method's D x D ellipsoids.
 	maxPaperAmbient = 300
 	maxPoints       = 1<<31 - 1
@@ -51,7 +52,7 @@ func (o *Options) layoutGiven() bool { return o.Centers.Rows > 0 || o.Partition 
 // complete checks the options against n points in R^ambient and fills in defaults.
 func (o *Options) complete(n, ambient int) error {
 	if o.NumNeighbors == 0 {
-		o.NumNeighbors = defaultNeighbors
+		o.NumNeighbors = neighbors.Default
 	}
 	if err := checkShape(n, ambient); err != nil {
 		return err
@@ -111,30 +112,11 @@ func (o *Options) checkSize(n, ambient int) error {
 			o.NumCharts, dim, dim+1, n, n/(dim+1))
 	case terms > stored.MaxTerms:
 		return check.Errorf("degree %d in dim %d has %d terms, and the limit is %d; lower degree", o.Degree, dim, terms, stored.MaxTerms)
-	case o.NumCharts > chartLimit(dim, o.Degree, ambient):
+	case o.NumCharts > chartfit.ChartLimit(dim, o.Degree, ambient):
 		return check.Errorf("n_charts is %d, and at this dim, degree and number of columns the limit is %d; use fewer charts, or run PCA first",
-			o.NumCharts, chartLimit(dim, o.Degree, ambient))
+			o.NumCharts, chartfit.ChartLimit(dim, o.Degree, ambient))
 	}
 	return nil
-}
-
-// chartLimit is the most charts whose coefficients and covariances stay within the model's size limit.
-func chartLimit(dim, degree, ambient int) int {
-	terms := monomial.Count(dim, highestDegree(dim, degree))
-	return min(stored.MaxCharts, stored.MaxCoefficients/(terms*(ambient+terms)))
-}
-
-// highestDegree is the most that a chart may get: the given degree, or else what is affordable.
-func highestDegree(dim, given int) int {
-	const maxAutoDegree, maxAutoTerms = 4, 140
-	if given > 0 {
-		return given
-	}
-	degree := 1
-	for degree < maxAutoDegree && monomial.Count(dim, degree+1) <= maxAutoTerms {
-		degree++
-	}
-	return degree
 }
 
 // checkLayout checks given centres or a given partition, and takes NumCharts from it.

@@ -4,9 +4,10 @@ import (
 	"context"
 
 	"atlaslearn/atlas"
+	"atlaslearn/internal/anchors"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
-	"atlaslearn/internal/dense"
+	"atlaslearn/learn/internal/stream"
 )
 
 // Plan is [Atlas] in passes, for a cloud whose blocks of rows live on other
@@ -34,11 +35,11 @@ func (p *Plan) sampleSize() int {
 	if o := &p.options; o.paper() || o.Graph != nil || o.Partition != nil {
 		return p.n
 	}
-	return sampleSize(p.n, anchorBudget(p.ambient, p.options.NumCharts))
+	return anchors.SampleSize(p.n, anchors.Budget(p.ambient, p.options.NumCharts))
 }
 
 // Rows returns the rows of the sample, in increasing order.
-func (p *Plan) Rows() []int { return sampleRows(p.n, p.sampleSize(), p.options.Seed) }
+func (p *Plan) Rows() []int { return anchors.SampleRows(p.n, p.sampleSize(), p.options.Seed) }
 
 func checkColumns(block atlas.Points, cols int) error {
 	_, err := batch.Rows(batch.Arg{Name: "X", Source: block, Cols: cols})
@@ -47,19 +48,14 @@ func checkColumns(block atlas.Points, cols int) error {
 
 // Survey returns the points of a block that the sample serves badly. The block begins at firstRow of the cloud.
 func (p *Plan) Survey(ctx context.Context, sample atlas.Matrix, block atlas.Points, firstRow int) (atlas.Matrix, error) {
-	if sample.Rows != p.sampleSize() || sample.Cols != p.ambient {
-		return atlas.Matrix{}, check.Errorf("sample is %d x %d, not %d x %d; pass the rows that the plan names", sample.Rows, sample.Cols, p.sampleSize(), p.ambient)
+	if err := anchors.CheckSample(sample, p.sampleSize(), p.ambient); err != nil {
+		return atlas.Matrix{}, err
 	}
-	s, err := newSurvey(atlas.WithProgress(ctx, nil), sample, p.options.Seed)
+	survey, err := anchors.NewSurvey(ctx, sample, p.options.Seed)
 	if err != nil {
 		return atlas.Matrix{}, err
 	}
-	chance := extraShare * float64(sample.Rows) / (remoteShare * float64(p.n))
-	rows, err := s.remoteRows(ctx, batch.Arg{Name: "X", Source: block, Cols: p.ambient, FirstRow: firstRow}, chance, p.options.Seed)
-	if err != nil {
-		return atlas.Matrix{}, err
-	}
-	return readRows(block, rows)
+	return survey.Draw(ctx, block, firstRow, float64(sample.Rows)/float64(p.n), p.options.Seed)
 }
 
 // Fit learns a model from the anchors. Its labels are theirs.
@@ -70,11 +66,15 @@ func (p *Plan) Fit(ctx context.Context, anchors atlas.Matrix) (*atlas.Model, err
 	if err := p.options.checkSize(anchors.Rows, p.ambient); err != nil {
 		return nil, err
 	}
-	return fitAnchors(ctx, anchors, p.options)
+	d, err := fitAnchors(ctx, anchors, p.options)
+	if err != nil {
+		return nil, err
+	}
+	return d.labelled(ctx, anchors)
 }
 
-func (p *Plan) layout(model *atlas.Model) *layout {
-	return newLayout(model.Stored(), p.options.Degree, true)
+func (p *Plan) layout(model *atlas.Model) *stream.Layout {
+	return stream.NewLayout(model.Stored(), p.options.Degree, true)
 }
 
 // Moments returns the sums of a block's points over the charts of Fit's model. They add up across blocks.
@@ -82,12 +82,12 @@ func (p *Plan) Moments(ctx context.Context, model *atlas.Model, block atlas.Poin
 	if err := checkColumns(block, model.AmbientDim()); err != nil {
 		return nil, err
 	}
-	return p.layout(model).accumulate(ctx, model, block, firstRow, nil)
+	return p.layout(model).Accumulate(ctx, model, block, firstRow, nil)
 }
 
 // Refit returns Fit's model corrected by the moments of the whole cloud. It has no labels.
 func (p *Plan) Refit(ctx context.Context, model *atlas.Model, moments []float64) (*atlas.Model, error) {
-	if size := p.layout(model).size(); len(moments) != size {
+	if size := p.layout(model).Size(); len(moments) != size {
 		return nil, check.Errorf("moments has %d values, but this model's have %d; pass the sum of its own moments", len(moments), size)
 	}
 	if err := check.Finite("moments", moments, 1, 0); err != nil {
@@ -97,40 +97,10 @@ func (p *Plan) Refit(ctx context.Context, model *atlas.Model, moments []float64)
 }
 
 func (p *Plan) refit(ctx context.Context, model *atlas.Model, moments []float64, labels []int32) (*atlas.Model, error) {
-	data, err := p.layout(model).apply(ctx, moments, p.options.Degree > 0)
+	data, err := p.layout(model).Apply(ctx, moments, p.options.Degree > 0)
 	if err != nil {
 		return nil, err
 	}
 	data.Labels = labels
 	return atlas.NewModel(data), nil
-}
-
-// Atlas learns an atlas from the rows of x.
-func Atlas(ctx context.Context, x atlas.Points, options Options) (*atlas.Model, error) {
-	n, ambient := x.Dims()
-	p, err := NewPlan(n, ambient, options)
-	if err != nil {
-		return nil, err
-	}
-	sample, err := readRows(x, p.Rows())
-	if err != nil {
-		return nil, err
-	}
-	if sample.Rows == n {
-		return p.Fit(ctx, sample)
-	}
-	remote, err := p.Survey(ctx, sample, x, 0)
-	if err != nil {
-		return nil, err
-	}
-	model, err := p.Fit(ctx, dense.Matrix{Rows: sample.Rows + remote.Rows, Cols: ambient, Data: append(sample.Data, remote.Data...)})
-	if err != nil {
-		return nil, err
-	}
-	labels := make([]int32, n)
-	moments, err := p.layout(model).accumulate(ctx, model, x, 0, labels)
-	if err != nil {
-		return nil, err
-	}
-	return p.refit(ctx, model, moments, labels)
 }

@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/stat/combin"
 
-	"atlaslearn/internal/atlastest"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
+	"atlaslearn/manifolds/internal/atlastest"
 )
 
 // grassmannCase is a Grassmannian with the helpers that its tests share.

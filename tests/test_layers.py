@@ -9,20 +9,17 @@ MAY_IMPORT = {
     "manifolds": {"internal", "atlas", "manifolds"},
     "learn": {"internal", "atlas", "learn"},
     "capi": {"internal", "atlas", "manifolds", "learn", "C"},
-    "atlastest": {"internal", "atlas"},  # the conformance suite, which only tests import
 }
 
 
 def layer(package):
-    if package == "atlaslearn/internal/atlastest":
-        return "atlastest"
     return package.removeprefix("atlaslearn/").split("/")[0]
 
 
 def test_imports_run_one_way():
     listing = subprocess.check_output(
         ["go", "list", "-f", '{{.ImportPath}} {{join .Imports " "}}']
-        + [f"./{name}/..." for name in MAY_IMPORT if name != "atlastest"],
+        + [f"./{name}/..." for name in MAY_IMPORT],
         cwd=Path(__file__).parents[1],
         text=True,
     )

@@ -12,6 +12,7 @@ import (
 	"atlaslearn/atlas"
 	"atlaslearn/atlas/flow"
 	"atlaslearn/internal/dense"
+	"atlaslearn/internal/must"
 	"atlaslearn/manifolds"
 )
 
@@ -25,15 +26,8 @@ var (
 	spin   spatial = func(v, x []float64) { v[0], v[1], v[2] = -x[1], x[0], 0 }
 	upward spatial = func(v, _ []float64) { v[0], v[1], v[2] = 0, 0, 1 }
 	still  spatial = func(v, _ []float64) { clear(v) }
-	sphere         = must(manifolds.NewSphere(2))
+	sphere         = must.Get(manifolds.NewSphere(2))
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func rows(values ...float64) atlas.Matrix {
 	return atlas.Matrix{Rows: len(values) / 3, Cols: 3, Data: values}
@@ -43,15 +37,15 @@ func last(paths *flow.Trajectories, p int) []float64 { return paths.Path(p).Row(
 
 // stepped integrates through a Stepper, and counts the rounds.
 func stepped(ctx context.Context, a atlas.Atlas, f spatial, starts atlas.Matrix, o flow.Options) (*flow.Trajectories, int) {
-	s, rounds := must(flow.NewStepper(ctx, a, starts, o)), 0
+	s, rounds := must.Get(flow.NewStepper(ctx, a, starts, o)), 0
 	for asked := s.Ask(); asked.Rows > 0; asked = s.Ask() {
 		values := dense.New(asked.Dims())
 		for i := range asked.Rows {
 			f(values.Row(i), asked.Row(i))
 		}
-		rounds = must(rounds+1, s.Tell(ctx, values))
+		rounds = must.Get(rounds+1, s.Tell(ctx, values))
 	}
-	return must(s.Result()), rounds
+	return must.Get(s.Result()), rounds
 }
 
 // The gradient flow of height on the sphere has height tanh(t), from the equator.
@@ -67,7 +61,7 @@ func TestEveryOutputMatchesTheClosedForm(t *testing.T) {
 		{flow.Options{End: 3, Noise: 1e-9, Steps: 100}, 3e-4},
 		{flow.Options{End: 3, Method: flow.Euler, Steps: 3000}, 1e-3},
 	} {
-		paths := must(flow.Integrate(t.Context(), sphere, upward, rows(2, 0, 0), c.options))
+		paths := must.Get(flow.Integrate(t.Context(), sphere, upward, rows(2, 0, 0), c.options))
 		worst := 0.0
 		for i, time := range paths.Times {
 			worst = max(worst, dense.Distance(paths.Path(0).Row(i), []float64{1 / math.Cosh(time), 0, math.Tanh(time)}))
@@ -80,7 +74,7 @@ func TestEveryOutputMatchesTheClosedForm(t *testing.T) {
 }
 
 func TestAmbientPathsLeaveTheSurface(t *testing.T) {
-	paths := must(flow.Integrate(t.Context(), sphere, upward, rows(2, 0, 0), flow.Options{End: 5, Ambient: true}))
+	paths := must.Get(flow.Integrate(t.Context(), sphere, upward, rows(2, 0, 0), flow.Options{End: 5, Ambient: true}))
 	if dense.Distance(last(paths, 0), []float64{2, 0, 5}) > 1e-12 || slices.Max(paths.Charts) != -1 {
 		t.Errorf("ended at %v", last(paths, 0))
 	}
@@ -88,14 +82,14 @@ func TestAmbientPathsLeaveTheSurface(t *testing.T) {
 
 func TestUntilStopsAtTheFirstSuchOutput(t *testing.T) {
 	o := flow.Options{End: 3, Steps: 30, Until: func(x []float64) bool { return x[2] > 0.5 }}
-	paths := must(flow.Integrate(t.Context(), sphere, upward, rows(1, 0, 0), o))
+	paths := must.Get(flow.Integrate(t.Context(), sphere, upward, rows(1, 0, 0), o))
 	if math.Abs(last(paths, 0)[2]-math.Tanh(0.6)) > 1e-6 || paths.Status[0] != flow.Rest {
 		t.Errorf("%v at %v", paths.Status[0], last(paths, 0))
 	}
 }
 
 func TestManyTurnsStayOnTheTorus(t *testing.T) {
-	paths := must(flow.Integrate(t.Context(), must(manifolds.NewTorus(2, 1)), spin, rows(2, 0, 1), flow.Options{End: 100 * math.Pi}))
+	paths := must.Get(flow.Integrate(t.Context(), must.Get(manifolds.NewTorus(2, 1)), spin, rows(2, 0, 1), flow.Options{End: 100 * math.Pi}))
 	if miss := dense.Distance(last(paths, 0), []float64{2, 0, 1}); miss > 1e-3 || paths.Status[0] != flow.End {
 		t.Errorf("missed the start by %v, status %v", miss, paths.Status[0])
 	}
@@ -125,7 +119,7 @@ func TestHardFieldsEndWithTheirReason(t *testing.T) {
 }
 
 func TestPathLeavesTheSideOfASource(t *testing.T) {
-	paths := must(flow.Integrate(t.Context(), sphere, upward, rows(1e-9, 0, -1), flow.Options{End: 100}))
+	paths := must.Get(flow.Integrate(t.Context(), sphere, upward, rows(1e-9, 0, -1), flow.Options{End: 100}))
 	if miss := dense.Distance(last(paths, 0), []float64{0, 0, 1}); miss > 1e-5 {
 		t.Errorf("ended at %v", last(paths, 0))
 	}
@@ -135,7 +129,7 @@ func TestPathLeavesTheSideOfASource(t *testing.T) {
 func TestNoiseIsBrownianMotion(t *testing.T) {
 	const n = 4000
 	starts := rows(slices.Repeat([]float64{0, 0, 1}, n)...)
-	paths := must(flow.Integrate(t.Context(), sphere, still, starts, flow.Options{End: 2, Steps: 1, Noise: 0.6}))
+	paths := must.Get(flow.Integrate(t.Context(), sphere, still, starts, flow.Options{End: 2, Steps: 1, Noise: 0.6}))
 	mean := 0.0
 	for p := range n {
 		mean += last(paths, p)[2] / n
@@ -149,7 +143,7 @@ func TestNoiseIsBrownianMotion(t *testing.T) {
 func TestNoiseBalancesTheDrift(t *testing.T) {
 	const n, noise = 3000, 0.4
 	starts := rows(slices.Repeat([]float64{0, 0, 1}, n)...)
-	paths := must(flow.Integrate(t.Context(), sphere, upward, starts, flow.Options{End: 4, Steps: 1, Noise: noise}))
+	paths := must.Get(flow.Integrate(t.Context(), sphere, upward, starts, flow.Options{End: 4, Steps: 1, Noise: noise}))
 	drop := 0.0
 	for p := range n {
 		drop += (1 - last(paths, p)[2]) / n
@@ -165,14 +159,14 @@ func TestStepperThreadsAndBatchesAgree(t *testing.T) {
 		starts.Data[i] = math.Sin(float64(i * i))
 	}
 	for _, o := range []flow.Options{{End: 0.1, Steps: 2}, {Steps: 9}, {Steps: 9, Noise: 0.2, Seed: 4}, {Steps: 9, Method: flow.Euler}} {
-		want := must(flow.Integrate(atlas.WithThreads(t.Context(), 1), sphere, upward, starts, o))
+		want := must.Get(flow.Integrate(atlas.WithThreads(t.Context(), 1), sphere, upward, starts, o))
 		got, _ := stepped(atlas.WithThreads(t.Context(), 3), sphere, upward, starts, o)
 		if !slices.Equal(got.Points.Data, want.Points.Data) || !slices.Equal(got.Charts, want.Charts) ||
 			!slices.Equal(got.Status, want.Status) || !slices.Equal(got.Times, want.Times) {
 			t.Errorf("%+v: the stepper differs", o)
 		}
 		o.FirstRow = 7
-		if alone := must(flow.Integrate(t.Context(), sphere, upward, starts.Slice(7, 8), o)); !slices.Equal(alone.Points.Data, want.Path(7).Data) {
+		if alone := must.Get(flow.Integrate(t.Context(), sphere, upward, starts.Slice(7, 8), o)); !slices.Equal(alone.Points.Data, want.Path(7).Data) {
 			t.Errorf("%+v: a row alone differs", o)
 		}
 		starts = starts.Slice(0, 70)
@@ -193,7 +187,7 @@ func TestBadInputIsNamed(t *testing.T) {
 	if err == nil || !strings.Contains(err.Error(), "NaN in column 2 on the path from row 1") {
 		t.Errorf("a NaN gave %v", err)
 	}
-	s := must(flow.NewStepper(t.Context(), sphere, rows(1, 0, 0), flow.Options{End: 1}))
+	s := must.Get(flow.NewStepper(t.Context(), sphere, rows(1, 0, 0), flow.Options{End: 1}))
 	if _, err := s.Result(); err == nil || s.Tell(t.Context(), dense.New(1, 2)) == nil {
 		t.Error("an early result or a wrong shape was accepted")
 	}

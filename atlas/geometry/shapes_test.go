@@ -3,7 +3,6 @@ package geometry_test
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"sync"
 	"testing"
@@ -11,53 +10,20 @@ import (
 	"atlaslearn/atlas"
 	"atlaslearn/atlas/geometry"
 	"atlaslearn/internal/dense"
-	"atlaslearn/internal/simd"
+	"atlaslearn/internal/must"
+	"atlaslearn/internal/shapes"
 	"atlaslearn/learn"
 	"atlaslearn/manifolds"
 )
 
 var accurate geometry.Options
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func point(x ...float64) atlas.Matrix { return atlas.Matrix{Rows: 1, Cols: len(x), Data: x} }
 
-// cloud draws points from a shape, and adds Gaussian noise.
-func cloud(n, ambient int, seed uint64, noise float64, shape func(x []float64, random *rand.Rand)) atlas.Matrix {
-	points, random := atlas.NewMatrix(n, ambient), rand.New(rand.NewPCG(seed, 4))
-	for row := range n {
-		shape(points.Row(row), random)
-		for i := range ambient {
-			points.Row(row)[i] += noise * random.NormFloat64()
-		}
-	}
-	return points
-}
-
-func onSphere(x []float64, random *rand.Rand) {
-	for i := range x {
-		x[i] = random.NormFloat64()
-	}
-	simd.Scale(1/dense.Norm(x), x)
-}
-
-var klein = manifolds.NewKleinBottle()
-
-func onKlein(x []float64, random *rand.Rand) {
-	klein.Point(x, math.Pi*random.Float64(), 2*math.Pi*random.Float64())
-}
-
-// onAnnulus is uniform on the flat ring between the radii 1 and 2.
-func onAnnulus(x []float64, random *rand.Rand) {
-	radius := math.Sqrt(1 + 3*random.Float64())
-	sin, cos := math.Sincos(2 * math.Pi * random.Float64())
-	x[0], x[1] = radius*cos, radius*sin
-}
+var (
+	klein   = manifolds.NewKleinBottle()
+	onKlein = shapes.Klein(klein.Point)
+)
 
 type learned struct {
 	*geometry.Solver
@@ -65,14 +31,14 @@ type learned struct {
 }
 
 func learnFrom(points atlas.Matrix, dim, charts int) learned {
-	model := must(learn.Atlas(context.Background(), points, learn.Options{Dim: dim, NumCharts: charts}))
+	model := must.Get(learn.Atlas(context.Background(), points, learn.Options{Dim: dim, NumCharts: charts}))
 	return learned{geometry.NewSolver(model), model}
 }
 
 var (
-	learnedSphere  = sync.OnceValue(func() learned { return learnFrom(cloud(10_000, 3, 1, 0, onSphere), 2, 48) })
-	learnedKlein   = sync.OnceValue(func() learned { return learnFrom(cloud(10_000, 9, 1, 0, onKlein), 2, 64) })
-	learnedAnnulus = sync.OnceValue(func() learned { return learnFrom(cloud(6_000, 3, 1, 0, onAnnulus), 2, 16) })
+	learnedSphere  = sync.OnceValue(func() learned { return learnFrom(shapes.Cloud(10_000, 3, 1, 0, shapes.Sphere), 2, 48) })
+	learnedKlein   = sync.OnceValue(func() learned { return learnFrom(shapes.Cloud(10_000, 9, 1, 0, onKlein), 2, 64) })
+	learnedAnnulus = sync.OnceValue(func() learned { return learnFrom(shapes.Cloud(6_000, 3, 1, 0, shapes.Annulus), 2, 16) })
 )
 
 func quantile(values []float64, q float64) float64 {

@@ -8,6 +8,7 @@ import (
 	"atlaslearn/atlas"
 	"atlaslearn/atlas/optimize"
 	"atlaslearn/internal/dense"
+	"atlaslearn/internal/must"
 	"atlaslearn/internal/simd"
 	"atlaslearn/learn"
 )
@@ -23,7 +24,7 @@ func learnSphere(t *testing.T, lowest, noise float64) *atlas.Model {
 			points.Rows, points.Data = points.Rows+1, append(points.Data, x...)
 		}
 	}
-	return must(learn.Atlas(t.Context(), points, learn.Options{Dim: 2, NumCharts: 30}))
+	return must.Get(learn.Atlas(t.Context(), points, learn.Options{Dim: 2, NumCharts: 30}))
 }
 
 func TestSolversEndPromptlyAtTheAccuracyOfALearnedAtlas(t *testing.T) {
@@ -31,7 +32,7 @@ func TestSolversEndPromptlyAtTheAccuracyOfALearnedAtlas(t *testing.T) {
 		sphere, random := learnSphere(t, -1, noise), rand.New(rand.NewPCG(4, 0))
 		for _, method := range lineSearchMethods {
 			for range 20 {
-				got := must(optimize.Minimize(t.Context(), sphere, rayleigh(1, 0), gaussian(3, random), optimize.Options{Method: method}))
+				got := must.Get(optimize.Minimize(t.Context(), sphere, rayleigh(1, 0), gaussian(3, random), optimize.Options{Method: method}))
 				if got.Status != optimize.Converged || offAxis(got.X) > accuracy || got.CostEvaluations > 200 {
 					t.Errorf("%s, noise %v: %+v", method, noise, got)
 				}
@@ -48,7 +49,7 @@ func TestSlidesAlongTheRimOfACap(t *testing.T) {
 			// The start lies a quarter turn round from the lowest point of the rim.
 			sin, cos := math.Sincos(2 * math.Pi * random.Float64())
 			options := optimize.Options{Method: method, MaxIterations: 200}
-			got := must(optimize.Minimize(t.Context(), hemisphere, linear(-cos, -sin, 0.5), []float64{-sin, cos, 0.3}, options))
+			got := must.Get(optimize.Minimize(t.Context(), hemisphere, linear(-cos, -sin, 0.5), []float64{-sin, cos, 0.3}, options))
 			cursor.Settle(got.X)
 			if depth := cursor.Depth(inward); got.Status != optimize.Edge || dense.Distance(got.X, []float64{cos, sin, 0}) > 0.25 || depth < -1e-3 {
 				t.Errorf("%s towards (%.2f, %.2f): depth %.1e, %+v", method, cos, sin, depth, got)
@@ -62,7 +63,7 @@ func TestTiltedFramesDoNotHideAWayDown(t *testing.T) {
 	cursor := atlas.NewCursor(sphere)
 	for range 20 {
 		problem := linear(gaussian(3, random)...)
-		got := must(optimize.Minimize(t.Context(), sphere, problem, gaussian(3, random), optimize.Options{}))
+		got := must.Get(optimize.Minimize(t.Context(), sphere, problem, gaussian(3, random), optimize.Options{}))
 		const radius = 1e-4
 		for range 20 {
 			nearby := gaussian(3, random)

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"atlaslearn/internal/simd"
+	"atlaslearn/internal/stats"
 )
 
 const (
@@ -84,7 +85,7 @@ func (s *lineSearch) afterCost() (over bool) {
 	}
 	// The minimum of the parabola through what is known.
 	fraction := -s.low.slope * width / (2 * (cost - s.low.cost - s.low.slope*width))
-	s.try(s.low.length + width*clamp(fraction, 0.1, 0.5))
+	s.try(s.low.length + width*stats.Clamp(fraction, 0.1, 0.5))
 	return false
 }
 
@@ -118,7 +119,7 @@ func (s *lineSearch) afterGradient() (over bool) {
 	root := now.length - now.slope*(now.length-previous.length)/(now.slope-previous.slope)
 	if !math.IsInf(s.high.length, 1) {
 		width := s.high.length - now.length
-		s.try(now.length + width*clamp((root-now.length)/width, 0.05, 0.95))
+		s.try(now.length + width*stats.Clamp((root-now.length)/width, 0.05, 0.95))
 		return false
 	}
 	if now.length >= s.here.longestStep() {
@@ -127,19 +128,11 @@ func (s *lineSearch) afterGradient() (over bool) {
 	if now.slope <= previous.slope {
 		root = math.Inf(1)
 	}
-	s.try(clamp(root, 1.1*now.length, 10*now.length))
+	s.try(stats.Clamp(root, 1.1*now.length, 10*now.length))
 	return false
 }
 
 // cutOff reports a step that the cost cut off while the slope promised as much as ever.
 func (s *lineSearch) cutOff() bool {
 	return s.refused && !math.IsInf(s.high.cost, 1) && s.low.slope < 0.9*s.firstSlope
-}
-
-// clamp returns the number nearest to v between lo and hi, and lo for NaN.
-func clamp(v, lo, hi float64) float64 {
-	if v > lo {
-		return min(v, hi)
-	}
-	return lo
 }

@@ -12,18 +12,12 @@ import (
 
 	"atlaslearn/atlas/optimize"
 	"atlaslearn/internal/dense"
+	"atlaslearn/internal/must"
 	"atlaslearn/internal/simd"
 	"atlaslearn/manifolds"
 )
 
 var lineSearchMethods = []optimize.Method{optimize.LBFGS, optimize.ConjugateGradient, optimize.GradientDescent}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func gaussian(n int, random *rand.Rand) []float64 {
 	v := make([]float64, n)
@@ -60,12 +54,12 @@ func linear(gradient ...float64) optimize.Problem {
 func offAxis(x []float64) float64 { return dense.Norm(x[:len(x)-1]) }
 
 func TestTopEigenvectorWhateverTheUnitsOfTheCost(t *testing.T) {
-	sphere := must(manifolds.NewSphere(19))
+	sphere := must.Get(manifolds.NewSphere(19))
 	for _, method := range lineSearchMethods {
 		for _, units := range [][2]float64{{1, 0}, {1e-12, 0}, {1e12, 0}, {1, 1e6}} {
 			for seed := range uint64(10) {
 				x0 := gaussian(20, rand.New(rand.NewPCG(seed, 0)))
-				got := must(optimize.Minimize(t.Context(), sphere, rayleigh(units[0], units[1]), x0, optimize.Options{Method: method}))
+				got := must.Get(optimize.Minimize(t.Context(), sphere, rayleigh(units[0], units[1]), x0, optimize.Options{Method: method}))
 				if got.Status != optimize.Converged || offAxis(got.X) > 1e-6 {
 					t.Errorf("%s, units %v, seed %d: %s, %.1e off after %d", method, units, seed, got.Status, offAxis(got.X), got.Iterations)
 				}
@@ -75,10 +69,10 @@ func TestTopEigenvectorWhateverTheUnitsOfTheCost(t *testing.T) {
 }
 
 func TestCurvatureMethodsBeatGradientDescent(t *testing.T) {
-	sphere, x0 := must(manifolds.NewSphere(199)), gaussian(200, rand.New(rand.NewPCG(1, 0)))
+	sphere, x0 := must.Get(manifolds.NewSphere(199)), gaussian(200, rand.New(rand.NewPCG(1, 0)))
 	work := map[optimize.Method]int{}
 	for _, method := range lineSearchMethods {
-		got := must(optimize.Minimize(t.Context(), sphere, rayleigh(1, 0), x0, optimize.Options{Method: method}))
+		got := must.Get(optimize.Minimize(t.Context(), sphere, rayleigh(1, 0), x0, optimize.Options{Method: method}))
 		work[method] = got.Iterations
 		t.Log(method, got.Status, got.Iterations, got.CostEvaluations, got.GradientEvaluations, offAxis(got.X))
 	}
@@ -89,10 +83,10 @@ func TestCurvatureMethodsBeatGradientDescent(t *testing.T) {
 
 func TestLowestPointOfATorusAtAnyScale(t *testing.T) {
 	for _, scale := range []float64{1e-6, 1, 1e6} {
-		torus := must(manifolds.NewTorus(2*scale, scale))
+		torus := must.Get(manifolds.NewTorus(2*scale, scale))
 		want := []float64{-2.6 * scale, 0, -0.8 * scale}
 		for _, method := range lineSearchMethods {
-			got := must(optimize.Minimize(t.Context(), torus, linear(0.6, 0, 0.8), []float64{scale, 2 * scale, scale}, optimize.Options{Method: method}))
+			got := must.Get(optimize.Minimize(t.Context(), torus, linear(0.6, 0, 0.8), []float64{scale, 2 * scale, scale}, optimize.Options{Method: method}))
 			if got.Status != optimize.Converged || dense.Distance(got.X, want) > 1e-6*scale {
 				t.Errorf("%s at scale %g: %+v", method, scale, got)
 			}
@@ -101,14 +95,14 @@ func TestLowestPointOfATorusAtAnyScale(t *testing.T) {
 }
 
 func TestStochasticStepsAverageOutTheNoise(t *testing.T) {
-	sphere := must(manifolds.NewSphere(4))
+	sphere := must.Get(manifolds.NewSphere(4))
 	for _, factor := range []float64{1e-9, 1, 1e9} {
 		random, exact := rand.New(rand.NewPCG(2, 0)), rayleigh(factor, 0)
 		noisy := optimize.Problem{Cost: exact.Cost, Gradient: func(dst, x []float64) {
 			exact.Gradient(dst, x)
 			simd.Axpy(2*factor, gaussian(len(x), random), dst)
 		}}
-		got := must(optimize.Minimize(t.Context(), sphere, noisy, []float64{1, 1, 1, 1, 0.1},
+		got := must.Get(optimize.Minimize(t.Context(), sphere, noisy, []float64{1, 1, 1, 1, 0.1},
 			optimize.Options{Method: optimize.Stochastic, MaxIterations: 20_000}))
 		// The best that 10,000 such gradients allow is about 0.012.
 		if offAxis(got.X) > 0.035 || got.CostEvaluations != 1 || got.GradientEvaluations != 20_000 || got.Cost != exact.Cost(got.X) {
@@ -118,21 +112,21 @@ func TestStochasticStepsAverageOutTheNoise(t *testing.T) {
 }
 
 func TestStoppingReasons(t *testing.T) {
-	sphere, x0 := must(manifolds.NewSphere(2)), []float64{1, 1, 1}
+	sphere, x0 := must.Get(manifolds.NewSphere(2)), []float64{1, 1, 1}
 	wrong := optimize.Problem{Cost: rayleigh(1, 0).Cost, Gradient: rayleigh(-1, 0).Gradient}
 	for _, method := range lineSearchMethods {
 		options := optimize.Options{Method: method}
-		if got := must(optimize.Minimize(t.Context(), sphere, wrong, x0, options)); got.Status != optimize.Stalled {
+		if got := must.Get(optimize.Minimize(t.Context(), sphere, wrong, x0, options)); got.Status != optimize.Stalled {
 			t.Errorf("%s with the gradient's sign wrong: %+v", method, got)
 		}
-		if got := must(optimize.Minimize(t.Context(), sphere, linear(0, 0, 0), x0, options)); got.Status != optimize.Converged || got.Iterations != 0 {
+		if got := must.Get(optimize.Minimize(t.Context(), sphere, linear(0, 0, 0), x0, options)); got.Status != optimize.Converged || got.Iterations != 0 {
 			t.Errorf("%s on a constant: %+v", method, got)
 		}
-		if got := must(optimize.Minimize(t.Context(), sphere, rayleigh(1, 0), []float64{1e-9, 0, 1}, options)); got.Status != optimize.Converged {
+		if got := must.Get(optimize.Minimize(t.Context(), sphere, rayleigh(1, 0), []float64{1e-9, 0, 1}, options)); got.Status != optimize.Converged {
 			t.Errorf("%s from the minimum: %+v", method, got)
 		}
 		options.MaxIterations = 2
-		if got := must(optimize.Minimize(t.Context(), sphere, rayleigh(1, 0), x0, options)); got.Status != optimize.MaxIterations || got.Iterations != 2 {
+		if got := must.Get(optimize.Minimize(t.Context(), sphere, rayleigh(1, 0), x0, options)); got.Status != optimize.MaxIterations || got.Iterations != 2 {
 			t.Errorf("%s with two iterations: %+v", method, got)
 		}
 	}
@@ -145,7 +139,7 @@ func TestInfiniteCostIsABarrier(t *testing.T) {
 		Gradient: func(dst, x []float64) { dst[2] = 100 - 1/x[2] },
 	}
 	for _, method := range lineSearchMethods {
-		got := must(optimize.Minimize(t.Context(), must(manifolds.NewSphere(2)), barrier, []float64{1, 0, 1}, optimize.Options{Method: method}))
+		got := must.Get(optimize.Minimize(t.Context(), must.Get(manifolds.NewSphere(2)), barrier, []float64{1, 0, 1}, optimize.Options{Method: method}))
 		if got.Status != optimize.Converged || math.Abs(got.X[2]-0.01) > 1e-7 {
 			t.Errorf("%s: %+v", method, got)
 		}
@@ -153,8 +147,8 @@ func TestInfiniteCostIsABarrier(t *testing.T) {
 }
 
 func TestABadAnswerLeavesTheRequestStanding(t *testing.T) {
-	sphere, problem, x0 := must(manifolds.NewSphere(2)), rayleigh(1, 0), []float64{1, 1, 1}
-	m := must(optimize.NewMinimizer(sphere, x0, optimize.Options{}))
+	sphere, problem, x0 := must.Get(manifolds.NewSphere(2)), rayleigh(1, 0), []float64{1, 1, 1}
+	m := must.Get(optimize.NewMinimizer(sphere, x0, optimize.Options{}))
 	for need, x := m.Ask(); need != optimize.NeedNothing; need, x = m.Ask() {
 		for _, bad := range [][]float64{nil, {math.NaN()}, {math.Inf(-1)}, {1, 2}, {0, math.NaN(), 0}} {
 			if m.Tell(bad) == nil {
@@ -170,14 +164,14 @@ func TestABadAnswerLeavesTheRequestStanding(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	got, want := m.Result(), must(optimize.Minimize(t.Context(), sphere, problem, x0, optimize.Options{}))
+	got, want := m.Result(), must.Get(optimize.Minimize(t.Context(), sphere, problem, x0, optimize.Options{}))
 	if !slices.Equal(got.X, want.X) || got.CostEvaluations != want.CostEvaluations || m.Tell([]float64{1}) == nil {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 }
 
 func TestBadInput(t *testing.T) {
-	sphere, x0 := must(manifolds.NewSphere(2)), []float64{1, 1, 1}
+	sphere, x0 := must.Get(manifolds.NewSphere(2)), []float64{1, 1, 1}
 	for want, c := range map[string]struct {
 		x0      []float64
 		options optimize.Options
@@ -201,16 +195,16 @@ func TestBadInput(t *testing.T) {
 }
 
 func TestGradientChecker(t *testing.T) {
-	torus := must(manifolds.NewTorus(2, 1))
+	torus := must.Get(manifolds.NewTorus(2, 1))
 	for _, units := range [][2]float64{{1, 0}, {1e-9, 0}, {1, 1e6}} {
 		right := rayleigh(units[0], units[1])
 		for _, x := range [][]float64{{1, 2, 0.5}, {3, 0, 0}} { // the second is stationary
-			if got := must(optimize.CheckGradient(t.Context(), torus, right, x, 0)); !got.OK {
+			if got := must.Get(optimize.CheckGradient(t.Context(), torus, right, x, 0)); !got.OK {
 				t.Errorf("units %v at %v: %+v", units, x, got)
 			}
 		}
 		wrong := optimize.Problem{Cost: right.Cost, Gradient: rayleigh(1.01*units[0], 0).Gradient}
-		if got := must(optimize.CheckGradient(t.Context(), torus, wrong, []float64{1, 2, 0.5}, 0)); got.OK || math.Abs(got.Error-0.01) > 0.002 {
+		if got := must.Get(optimize.CheckGradient(t.Context(), torus, wrong, []float64{1, 2, 0.5}, 0)); got.OK || math.Abs(got.Error-0.01) > 0.002 {
 			t.Errorf("units %v, 1%% off: %+v", units, got)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
+	"atlaslearn/internal/stats"
 )
 
 // edgeDepth is the depth below which a point counts as on the data's edge.
@@ -120,9 +121,9 @@ func (s *space) findEdge(inward []float64) {
 			break
 		}
 		if expected != 0 { // the depth's gradient is approximate, so learn its size from the last step
-			gain = clamp((depth-before)/expected, 0.3, 10)
+			gain = stats.Clamp((depth-before)/expected, 0.3, 10)
 		}
-		length := clamp(-depth/(gain*slope), -s.cursor.Scale/4, s.cursor.Scale/4)
+		length := stats.Clamp(-depth/(gain*slope), -s.cursor.Scale/4, s.cursor.Scale/4)
 		before, expected = depth, length*slope
 		simd.Scale(length, inward)
 		simd.Axpy(1, s.cursor.Point, inward)

@@ -58,3 +58,11 @@ func Select[Row int | int32](m Matrix, rows []Row) Matrix {
 	}
 	return out
 }
+
+// Pick is Select for rows that increase, and makes no copy if they are all the rows.
+func Pick(m Matrix, rows []int32) Matrix {
+	if len(rows) == m.Rows {
+		return m
+	}
+	return Select(m, rows)
+}

@@ -3,6 +3,11 @@ package ellipsoid
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
@@ -26,10 +31,10 @@ func (e *Ellipsoid) Level(x, scratch []float64) float64 {
 // HalfWidths writes the ellipsoid's extent along each axis.
 func (e *Ellipsoid) HalfWidths(dst []float64) {
 	n := len(e.Center)
-	inverse := dense.Identity(n)
-	dense.SolveLower(e.Shape, inverse.Data, n, n)
+	inverse := dense.Matrix{Rows: n, Cols: n, Data: slices.Clone(e.Shape)}
+	lapack64.Trtri(blas64.Triangular{Uplo: blas.Lower, Diag: blas.NonUnit, N: n, Stride: n, Data: inverse.Data})
 	for a := range dst {
-		dst[a] = dense.Norm(inverse.Row(a))
+		dst[a] = dense.Norm(inverse.Row(a)[:a+1])
 	}
 }
 
@@ -48,9 +53,7 @@ func Enclose(points dense.Matrix, thickness float64) Ellipsoid {
 	}
 	// In the coordinates of the first scatter matrix, that matrix and its inverse are the identity.
 	columns := lifted.Transposed()
-	first := scatter(lifted, weights)
-	dense.Cholesky(first, size)
-	dense.SolveLower(first, columns.Data, size, columns.Cols)
+	whiten(columns, scatter(lifted, weights))
 	reweigh(weights, columns)
 
 	moments := scatter(lifted, weights)
@@ -62,8 +65,7 @@ func Enclose(points dense.Matrix, thickness float64) Ellipsoid {
 		}
 		covariance[a*n+a] += 1e-3 / float64(n)
 	}
-	dense.Cholesky(covariance, n)
-	dense.SolveLower(covariance, e.Shape, n, n)
+	whiten(dense.Matrix{Rows: n, Cols: n, Data: e.Shape}, covariance)
 	scratch, farthest := make([]float64, 2*n), 0.0
 	for i := range lifted.Rows {
 		farthest = math.Max(farthest, e.Level(lifted.Row(i)[:n], scratch))
@@ -72,6 +74,12 @@ func Enclose(points dense.Matrix, thickness float64) Ellipsoid {
 	simd.Scale(thickness, e.Center)
 	simd.Axpy(1, mean, e.Center)
 	return e
+}
+
+// whiten multiplies the columns by the inverse of the Cholesky factor of moments, which it destroys.
+func whiten(columns dense.Matrix, moments []float64) {
+	root, _ := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Lower, N: columns.Rows, Stride: columns.Rows, Data: moments})
+	blas64.Trsm(blas.Left, blas.NoTrans, 1, root, blas64.General{Rows: columns.Rows, Cols: columns.Cols, Stride: columns.Cols, Data: columns.Data})
 }
 
 // lift centres the points in units of thickness, adds a unit cross about their

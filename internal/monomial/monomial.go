@@ -82,3 +82,11 @@ func (b *Basis) Columns(dst, u []float64, from, to, m int) {
 		simd.Times(dst[t*m:(t+1)*m], dst[b.parent[t]*m:][:m], u[b.variable[t]*m:][:m])
 	}
 }
+
+// CountOfDegree returns the number of monomials of exactly that degree.
+func CountOfDegree(dim, degree int) int {
+	if degree == 0 {
+		return 1
+	}
+	return Count(dim, degree) - Count(dim, degree-1)
+}

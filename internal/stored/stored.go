@@ -2,7 +2,11 @@
 // what the model evaluates and what its file holds.
 package stored
 
-import "atlaslearn/internal/ellipsoid"
+import (
+	"slices"
+
+	"atlaslearn/internal/ellipsoid"
+)
 
 // Limits on a model, set well above real use.
 const (
@@ -71,4 +75,24 @@ type Weigher interface {
 	Gather(x []float64, margin float64) int
 	// Gathered returns the i-th best of them, the coordinates of x there, and x less its image on that chart.
 	Gathered(i int) (chart int, xi, residual []float64)
+}
+
+// Components numbers each chart's connected component, from 0.
+func (data *Model) Components() []int {
+	components, count := slices.Repeat([]int{-1}, len(data.Charts)), 0
+	for first := range components {
+		if components[first] >= 0 {
+			continue
+		}
+		components[first] = count
+		for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
+			for _, j := range data.Charts[queue[0]].Neighbors {
+				if components[j] < 0 {
+					components[j], queue = count, append(queue, j)
+				}
+			}
+		}
+		count++
+	}
+	return components
 }

@@ -14,16 +14,10 @@ import (
 	"atlaslearn/atlas"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/modelfile"
+	"atlaslearn/internal/must"
 	"atlaslearn/learn/boundary"
 	"atlaslearn/manifolds"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 // surface maps two angles to a point.
 type surface func(u, v float64) []float64
@@ -78,19 +72,19 @@ func worst(f func(x []float64) float64, curves ...boundary.Curve) (largest float
 
 func sphereBands(ctx context.Context) (*boundary.Boundary, error) {
 	s := surface(onSphere)
-	return boundary.Fit(ctx, must(manifolds.NewSphere(2)), s.band(600, -0.2, 0.2), s.band(400, 0.7, 0.05), boundary.Options{})
+	return boundary.Fit(ctx, must.Get(manifolds.NewSphere(2)), s.band(600, -0.2, 0.2), s.band(400, 0.7, 0.05), boundary.Options{})
 }
 
 func TestBandsOfUnequalWidthAndLengthOnASphere(t *testing.T) {
 	const middleOfGap = 0.325
-	b := must(sphereBands(t.Context()))
+	b := must.Get(sphereBands(t.Context()))
 	latitude := func(x []float64) float64 { return math.Asin(x[2]) - middleOfGap }
 	if curves := b.Curves(); len(curves) != 1 || !closed(curves[0]) || worst(latitude, curves...) > 0.04 {
 		t.Fatalf("%d pieces, up to %.3f from the middle of the gap", len(curves), worst(latitude, curves...))
 	}
 	fresh := surface(onSphere).band(500, 0, math.Pi/2)
-	classes := must(b.Predict(t.Context(), fresh))
-	for i, distance := range must(b.SignedDistance(t.Context(), fresh)) {
+	classes := must.Get(b.Predict(t.Context(), fresh))
+	for i, distance := range must.Get(b.SignedDistance(t.Context(), fresh)) {
 		if want := latitude(fresh.Row(i)); math.Abs(distance-want) > 0.04 || (distance > 0) != (classes[i] == 1) {
 			t.Errorf("distance %.3f and class %d, want %.3f", distance, classes[i], want)
 		}
@@ -98,8 +92,8 @@ func TestBandsOfUnequalWidthAndLengthOnASphere(t *testing.T) {
 }
 
 func TestSignedDistanceIsGeodesic(t *testing.T) {
-	b, fresh := must(sphereBands(t.Context())), surface(onSphere).band(300, 0, math.Pi/2)
-	for i, got := range must(b.SignedDistance(t.Context(), fresh)) {
+	b, fresh := must.Get(sphereBands(t.Context())), surface(onSphere).band(300, 0, math.Pi/2)
+	for i, got := range must.Get(b.SignedDistance(t.Context(), fresh)) {
 		want, curve := math.Inf(1), b.Curves()[0]
 		for j := range curve.Rows {
 			want = min(want, 2*math.Asin(dense.Distance(curve.Row(j), fresh.Row(i))/2))
@@ -112,7 +106,7 @@ func TestSignedDistanceIsGeodesic(t *testing.T) {
 
 func TestKleinBoundaryGoesRoundTwiceForEachTurnOfAFlow(t *testing.T) {
 	klein, s := manifolds.NewKleinBottle(), surface(onKlein)
-	b := must(boundary.Fit(t.Context(), klein, s.band(1000, 0, 0.1), s.band(1000, math.Pi, 0.1), boundary.Options{}))
+	b := must.Get(boundary.Fit(t.Context(), klein, s.band(1000, 0, 0.1), s.band(1000, math.Pi, 0.1), boundary.Options{}))
 	cosPhi := func(x []float64) float64 {
 		_, phi := klein.Polar(x)
 		return math.Cos(phi)
@@ -127,7 +121,7 @@ func TestKleinBoundaryGoesRoundTwiceForEachTurnOfAFlow(t *testing.T) {
 		}
 	}
 	fresh := s.band(1000, 0, math.Pi)
-	for i, class := range must(b.Predict(t.Context(), fresh)) {
+	for i, class := range must.Get(b.Predict(t.Context(), fresh)) {
 		if c := cosPhi(fresh.Row(i)); math.Abs(c) > 0.03 && (c < 0) != (class == 1) {
 			t.Errorf("class %d at cos phi = %.3f", class, c)
 		}
@@ -137,7 +131,7 @@ func TestKleinBoundaryGoesRoundTwiceForEachTurnOfAFlow(t *testing.T) {
 func TestTwoBandsCutATorusInTwoCirclesAtAnyScale(t *testing.T) {
 	for _, scale := range []float64{1e-6, 1e6} {
 		s := onTorus(scale)
-		b := must(boundary.Fit(t.Context(), must(manifolds.NewTorus(2*scale, scale)),
+		b := must.Get(boundary.Fit(t.Context(), must.Get(manifolds.NewTorus(2*scale, scale)),
 			s.band(500, math.Pi/2, 0.15), s.band(500, -math.Pi/2, 0.15), boundary.Options{}))
 		height := worst(func(x []float64) float64 { return x[2] / scale }, b.Curves()...)
 		if len(b.Curves()) != 2 || height > 0.05 {
@@ -154,7 +148,7 @@ func TestTwoBandsCutATorusInTwoCirclesAtAnyScale(t *testing.T) {
 func TestSinglePointsArePartedByTheirBisector(t *testing.T) {
 	east := atlas.Matrix{Rows: 1, Cols: 3, Data: onSphere(0.6, 0)}
 	west := atlas.Matrix{Rows: 5, Cols: 3, Data: slices.Repeat(onSphere(-0.6, 0), 5)}
-	b := must(boundary.Fit(t.Context(), must(manifolds.NewSphere(2)), east, west, boundary.Options{}))
+	b := must.Get(boundary.Fit(t.Context(), must.Get(manifolds.NewSphere(2)), east, west, boundary.Options{}))
 	if off := worst(func(x []float64) float64 { return x[1] }, b.Curves()...); len(b.Curves()) != 1 || !closed(b.Curves()[0]) || off > 0.03 {
 		t.Errorf("%d pieces, %.3f off", len(b.Curves()), off)
 	}
@@ -166,37 +160,37 @@ func TestMixedClassesEndWithAWarning(t *testing.T) {
 	}
 	s := surface(onSphere)
 	for _, other := range []atlas.Matrix{s.band(300, 0, 0.2), s.band(301, 0, 0.2)} {
-		b := must(boundary.Fit(t.Context(), must(manifolds.NewSphere(2)), s.band(300, 0, 0.2), other, boundary.Options{}))
-		if len(b.Warnings()) != 1 || slices.ContainsFunc(must(b.SignedDistance(t.Context(), other)), math.IsNaN) {
+		b := must.Get(boundary.Fit(t.Context(), must.Get(manifolds.NewSphere(2)), s.band(300, 0, 0.2), other, boundary.Options{}))
+		if len(b.Warnings()) != 1 || slices.ContainsFunc(must.Get(b.SignedDistance(t.Context(), other)), math.IsNaN) {
 			t.Errorf("training error %v, warnings %q", b.TrainingError(), b.Warnings())
 		}
 	}
 }
 
 func TestBytesAreTheSameOnAnyThreadsAndRestoreTheBoundary(t *testing.T) {
-	b := must(sphereBands(atlas.WithThreads(t.Context(), 1)))
-	data := must(b.MarshalBinary())
-	if !bytes.Equal(data, must(must(sphereBands(atlas.WithThreads(t.Context(), 3))).MarshalBinary())) {
+	b := must.Get(sphereBands(atlas.WithThreads(t.Context(), 1)))
+	data := must.Get(b.MarshalBinary())
+	if !bytes.Equal(data, must.Get(must.Get(sphereBands(atlas.WithThreads(t.Context(), 3))).MarshalBinary())) {
 		t.Error("the bytes depend on the threads")
 	}
-	fresh, restored := surface(onSphere).band(100, 0, 1), must(boundary.FromBytes(b.Atlas(), data))
-	if !slices.Equal(must(b.SignedDistance(t.Context(), fresh)), must(restored.SignedDistance(t.Context(), fresh))) {
+	fresh, restored := surface(onSphere).band(100, 0, 1), must.Get(boundary.FromBytes(b.Atlas(), data))
+	if !slices.Equal(must.Get(b.SignedDistance(t.Context(), fresh)), must.Get(restored.SignedDistance(t.Context(), fresh))) {
 		t.Error("the restored boundary differs")
 	}
-	if _, err := boundary.FromBytes(must(manifolds.NewTorus(2, 1)), data); err == nil {
+	if _, err := boundary.FromBytes(must.Get(manifolds.NewTorus(2, 1)), data); err == nil {
 		t.Error("another atlas was taken")
 	}
-	for name := range must(modelfile.Decode(data)).Floats {
-		file := must(modelfile.Decode(data))
+	for name := range must.Get(modelfile.Decode(data)).Floats {
+		file := must.Get(modelfile.Decode(data))
 		file.Floats[name] = file.Floats[name][1:]
-		if _, err := boundary.FromBytes(b.Atlas(), must(modelfile.Encode(file))); err == nil {
+		if _, err := boundary.FromBytes(b.Atlas(), must.Get(modelfile.Encode(file))); err == nil {
 			t.Errorf("a short %s was taken", name)
 		}
 	}
 }
 
 func TestBadInput(t *testing.T) {
-	sphere, good := must(manifolds.NewSphere(2)), surface(onSphere).band(20, 0, 1)
+	sphere, good := must.Get(manifolds.NewSphere(2)), surface(onSphere).band(20, 0, 1)
 	holed := surface(onSphere).band(20, 0, 1)
 	holed.Row(7)[1] = math.NaN()
 	fit := func(a atlas.Atlas, class atlas.Matrix, bandwidth float64) error {
@@ -204,7 +198,7 @@ func TestBadInput(t *testing.T) {
 		return err
 	}
 	for want, err := range map[string]error{
-		"dimension 3":          fit(must(manifolds.NewSphere(3)), good, 0),
+		"dimension 3":          fit(must.Get(manifolds.NewSphere(3)), good, 0),
 		"X_b has no rows":      fit(sphere, atlas.NewMatrix(0, 3), 0),
 		"X_b has 2 columns":    fit(sphere, atlas.NewMatrix(5, 2), 0),
 		"X_b has NaN at row 7": fit(sphere, holed, 0),

@@ -11,16 +11,10 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/internal/dense"
+	"atlaslearn/internal/must"
 	"atlaslearn/learn/cells"
 	"atlaslearn/manifolds"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func gaussian(n, cols int, seed uint64) atlas.Matrix {
 	m, random := dense.New(n, cols), rand.New(rand.NewPCG(seed, 0))
@@ -52,7 +46,7 @@ func TestNearestAcrossSeveralIndexes(t *testing.T) {
 
 func TestInterpolateCopesWithIdenticalCells(t *testing.T) {
 	values := atlas.Matrix{Rows: 2, Cols: 1, Data: []float64{1, 3}}
-	got := must(cells.Interpolate(t.Context(), dense.New(2, 1), values, atlas.Matrix{Rows: 2, Cols: 1, Data: []float64{0, 5}}))
+	got := must.Get(cells.Interpolate(t.Context(), dense.New(2, 1), values, atlas.Matrix{Rows: 2, Cols: 1, Data: []float64{0, 5}}))
 	if dense.Distance(got.Data, []float64{2, 2}) > 1e-12 {
 		t.Errorf("got %v", got.Data)
 	}
@@ -95,7 +89,7 @@ func TestFatesMatchTheScaleFunction(t *testing.T) {
 			continue
 		}
 		starts, angles, _ := circle(n, -0.5, 0.5)
-		table := must(cells.Fates(t.Context(), must(manifolds.NewSphere(1)), poles{}, known, types, starts, cells.FateOptions{Noise: noise, End: 5}))
+		table := must.Get(cells.Fates(t.Context(), must.Get(manifolds.NewSphere(1)), poles{}, known, types, starts, cells.FateOptions{Noise: noise, End: 5}))
 		square := 0.0
 		for i := 0; i < n; i += 1 + n/100 {
 			want := upperChance(angles[i], noise)
@@ -115,7 +109,7 @@ func TestFatesDoNotDependOnThreads(t *testing.T) {
 	known, _, types := circle(40, -math.Pi, math.Pi)
 	run := func(threads int) []float64 {
 		o := cells.FateOptions{Paths: 30, End: 1, Noise: 1, Terminal: []int{1}}
-		return must(cells.Fates(atlas.WithThreads(t.Context(), threads), must(manifolds.NewSphere(1)), poles{}, known, types, known, o)).Probability.Data
+		return must.Get(cells.Fates(atlas.WithThreads(t.Context(), threads), must.Get(manifolds.NewSphere(1)), poles{}, known, types, known, o)).Probability.Data
 	}
 	if !slices.Equal(run(1), run(3)) {
 		t.Error("the fates differ")
@@ -123,7 +117,7 @@ func TestFatesDoNotDependOnThreads(t *testing.T) {
 }
 
 func TestBadInputIsNamed(t *testing.T) {
-	ctx, ring := t.Context(), must(manifolds.NewSphere(1))
+	ctx, ring := t.Context(), must.Get(manifolds.NewSphere(1))
 	known, _, types := circle(40, -math.Pi, math.Pi)
 	holed := gaussian(40, 2, 1)
 	holed.Row(31)[1] = math.NaN()

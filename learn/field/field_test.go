@@ -13,6 +13,7 @@ import (
 	"atlaslearn/atlas"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/modelfile"
+	"atlaslearn/internal/must"
 	"atlaslearn/learn/field"
 )
 
@@ -31,15 +32,8 @@ func swirl(n int, noise float64, seed uint64) (points, truth, observed atlas.Mat
 	return points, truth, observed
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func relativeError(f *field.Field, points, truth atlas.Matrix) float64 {
-	return dense.Distance(must(f.Evaluate(context.Background(), points)).Data, truth.Data) / dense.Norm(truth.Data)
+	return dense.Distance(must.Get(f.Evaluate(context.Background(), points)).Data, truth.Data) / dense.Norm(truth.Data)
 }
 
 func affine(m atlas.Matrix, scale, offset float64) atlas.Matrix {
@@ -54,7 +48,7 @@ func TestFitPredictsFreshPoints(t *testing.T) {
 	fresh, truth, _ := swirl(500, 0, 2)
 	for noise, limit := range map[float64]float64{0: 0.002, 0.2: 0.05} {
 		points, _, observed := swirl(2500, noise, 1)
-		f := must(field.Fit(t.Context(), points, observed, field.Options{}))
+		f := must.Get(field.Fit(t.Context(), points, observed, field.Options{}))
 		if got := relativeError(f, fresh, truth); got > limit || f.Summary().Outliers > 25 {
 			t.Errorf("noise %v: error %v, %+v", noise, got, f.Summary())
 		}
@@ -70,7 +64,7 @@ func TestOutliersAndMissingRowsDoNotBendTheField(t *testing.T) {
 		}
 		observed.Row(1)[2], observed.Row(2)[0] = math.NaN(), math.Inf(1)
 		clear(observed.Row(3))
-		f := must(field.Fit(t.Context(), points, observed, field.Options{}))
+		f := must.Get(field.Fit(t.Context(), points, observed, field.Options{}))
 		s := f.Summary()
 		if got := relativeError(f, fresh, truth); got > 0.025 || s.Outliers != 400 || s.NonFinite != 2 || s.Zero != 1 || s.Used != 1997 {
 			t.Errorf("outliers of size %v: error %v, %+v", size, got, s)
@@ -80,10 +74,10 @@ func TestOutliersAndMissingRowsDoNotBendTheField(t *testing.T) {
 
 func TestFitFollowsUnitsAndOffset(t *testing.T) {
 	points, _, observed := swirl(800, 0.1, 1)
-	want := must(must(field.Fit(t.Context(), points, observed, field.Options{})).Evaluate(t.Context(), points))
+	want := must.Get(must.Get(field.Fit(t.Context(), points, observed, field.Options{})).Evaluate(t.Context(), points))
 	for _, c := range [][3]float64{{1e-6, 0, 1e6}, {1e6, 0, 1e-6}, {1, 1e6, 1}} {
 		moved := affine(points, c[0], c[1])
-		f := must(field.Fit(t.Context(), moved, affine(observed, c[2], 0), field.Options{}))
+		f := must.Get(field.Fit(t.Context(), moved, affine(observed, c[2], 0), field.Options{}))
 		if got := relativeError(f, moved, affine(want, c[2], 0)); got > 1e-6 {
 			t.Errorf("scale, offset and speed %v: differs by %v", c, got)
 		}
@@ -92,8 +86,8 @@ func TestFitFollowsUnitsAndOffset(t *testing.T) {
 
 func TestThreadsDoNotChangeTheFit(t *testing.T) {
 	points, _, observed := swirl(2200, 0.3, 1)
-	one := must(field.Fit(atlas.WithThreads(t.Context(), 1), points, observed, field.Options{}))
-	three := must(field.Fit(atlas.WithThreads(t.Context(), 3), points, observed, field.Options{}))
+	one := must.Get(field.Fit(atlas.WithThreads(t.Context(), 1), points, observed, field.Options{}))
+	three := must.Get(field.Fit(atlas.WithThreads(t.Context(), 3), points, observed, field.Options{}))
 	if !slices.Equal(one.Coefficients().Data, three.Coefficients().Data) {
 		t.Error("the coefficients differ")
 	}
@@ -104,7 +98,7 @@ func TestRepeatedRowsGiveDistinctControlPoints(t *testing.T) {
 	many := func(m atlas.Matrix) atlas.Matrix {
 		return atlas.Matrix{Rows: 100, Cols: 3, Data: slices.Repeat(m.Data, 10)}
 	}
-	f := must(field.Fit(t.Context(), many(points), many(truth), field.Options{}))
+	f := must.Get(field.Fit(t.Context(), many(points), many(truth), field.Options{}))
 	if got := relativeError(f, points, truth); f.ControlPoints().Rows != 10 || got > 1e-3 {
 		t.Errorf("%d control points, error %v", f.ControlPoints().Rows, got)
 	}
@@ -112,14 +106,14 @@ func TestRepeatedRowsGiveDistinctControlPoints(t *testing.T) {
 
 func TestJacobianMatchesFiniteDifferences(t *testing.T) {
 	controls, coefficients, _ := swirl(17, 0, 3)
-	f := must(field.New(controls, coefficients, 1.3))
+	f := must.Get(field.New(controls, coefficients, 1.3))
 	x := []float64{0.2, -0.1, 0.4}
-	jacobian := must(f.Jacobian(t.Context(), atlas.Matrix{Rows: 1, Cols: 3, Data: x}))
+	jacobian := must.Get(f.Jacobian(t.Context(), atlas.Matrix{Rows: 1, Cols: 3, Data: x}))
 	for k := range 3 {
 		pair := atlas.Matrix{Rows: 2, Cols: 3, Data: slices.Repeat(x, 2)}
 		pair.Row(0)[k] += 1e-5
 		pair.Row(1)[k] -= 1e-5
-		v := must(f.Evaluate(t.Context(), pair))
+		v := must.Get(f.Evaluate(t.Context(), pair))
 		for i := range 3 {
 			if want := (v.Row(0)[i] - v.Row(1)[i]) / 2e-5; math.Abs(jacobian.Data[i*3+k]-want) > 1e-8 {
 				t.Errorf("entry %d, %d is %v, want %v", i, k, jacobian.Data[i*3+k], want)
@@ -166,16 +160,16 @@ func ExampleNew() {
 
 func TestFileKeepsTheFieldAndRefusesMisfitArrays(t *testing.T) {
 	points, _, observed := swirl(60, 0.1, 1)
-	f := must(field.Fit(t.Context(), points, observed, field.Options{}))
-	data := must(f.MarshalBinary())
-	read := must(field.Decode(data))
-	if relativeError(read, points, must(f.Evaluate(t.Context(), points))) != 0 || read.Summary() != f.Summary() {
+	f := must.Get(field.Fit(t.Context(), points, observed, field.Options{}))
+	data := must.Get(f.MarshalBinary())
+	read := must.Get(field.Decode(data))
+	if relativeError(read, points, must.Get(f.Evaluate(t.Context(), points))) != 0 || read.Summary() != f.Summary() {
 		t.Error("the field changed")
 	}
-	for name := range must(modelfile.Decode(data)).Floats {
-		file := must(modelfile.Decode(data))
+	for name := range must.Get(modelfile.Decode(data)).Floats {
+		file := must.Get(modelfile.Decode(data))
 		file.Floats[name] = file.Floats[name][1:]
-		if _, err := field.Decode(must(modelfile.Encode(file))); err == nil {
+		if _, err := field.Decode(must.Get(modelfile.Encode(file))); err == nil {
 			t.Errorf("a short %s was accepted", name)
 		}
 	}

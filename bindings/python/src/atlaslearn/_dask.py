@@ -72,8 +72,8 @@ def _take(block: Any, offset: int, rows: Array) -> Array:
     return _checked(block, offset)[rows]
 
 
-def _survey(sample: Array, block: Any, options: dict[str, Any]) -> Array:
-    arguments = matrix("sample", sample), matrix("X", block)
+def _survey(marks: Array, block: Any, options: dict[str, Any]) -> Array:
+    arguments = matrix("sample", marks), matrix("X", block)
     return call("atl_plan_survey", *arguments, progress=False, **options)["points"]
 
 
@@ -107,13 +107,15 @@ def learn(
     ]
     anchors = np.concatenate(dask.compute(*parts))
 
-    def each_block(function: Callable[..., Array], shared: object) -> list[Any]:
+    def each_block(function: Callable[..., Array], shared: object, **more: object) -> list[Any]:
         task, once = dask.delayed(function), _once(shared)
-        return [task(once, block, options | {"offset": start}) for block, start, _ in blocks]
+        return [task(once, block, options | more | {"offset": start}) for block, start, _ in blocks]
 
     streamed = len(rows) < array.shape[0]
     if streamed:
-        anchors = np.concatenate([anchors, *dask.compute(*each_block(_survey, anchors))])
+        survey = call("atl_plan_survey", matrix("sample", anchors), None, **options)
+        remote = each_block(_survey, survey["marks"], remote=survey.info["remote"])
+        anchors = np.concatenate([anchors, *dask.compute(*remote)])
     atlas = wrap(call("atl_plan_fit", matrix("X", anchors), centers, **options).handle)
     if streamed:
         moments = _total(each_block(_moments, atlas.to_bytes())).compute()

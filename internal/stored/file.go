@@ -1,0 +1,180 @@
+package stored
+
+import (
+	"encoding/json"
+
+	"atlaslearn/internal/check"
+	"atlaslearn/internal/modelfile"
+	"atlaslearn/internal/monomial"
+)
+
+// The file holds each field of every chart, end to end, in one named array.
+// docs/file-format.md lists them; chartFloats is the one description that writing and reading share.
+
+const fileKind = "atlas"
+
+// field is a chart's part of a float array.
+type field struct {
+	name   string
+	values *[]float64
+	length int
+}
+
+// chartFloats lists the float arrays of a chart with the given number of samples.
+func chartFloats(m *Model, c *Chart, samples int) []field {
+	d, ambient := m.Dim, m.AmbientDim
+	terms, enclosed := monomial.Count(d, c.Degree), 0
+	if m.Paper {
+		enclosed = ambient
+	}
+	return []field{
+		{"center", &c.Center, ambient},
+		{"basis", &c.Basis, d * ambient},
+		{"spread", &c.Spread, d},
+		{"coefficients", &c.Coefficients, terms * ambient},
+		{"covariance", &c.Covariance, terms * terms},
+		{"domain_center", &c.Domain.Center, d},
+		{"domain_shape", &c.Domain.Shape, d * d},
+		{"ambient_center", &c.Ambient.Center, enclosed},
+		{"ambient_shape", &c.Ambient.Shape, enclosed * enclosed},
+		{"samples", &c.Samples, d * samples},
+		{"reach", &c.Reach, samples},
+	}
+}
+
+// chartScalars names the numbers that a chart has one of.
+func chartScalars(c *Chart) (map[string]*float64, map[string]*int) {
+	return map[string]*float64{"residual": &c.Residual, "noise": &c.Noise, "directions": &c.Directions, "damping": &c.Damping},
+		map[string]*int{"degree": &c.Degree, "n_own": &c.Own, "size": &c.Size, "local_dim": &c.LocalDim}
+}
+
+// header is the attribute "atlas", a JSON object.
+type header struct {
+	Dim        int      `json:"dim"`
+	AmbientDim int      `json:"ambient_dim"`
+	Paper      bool     `json:"paper"`
+	Outliers   int      `json:"n_outliers"`
+	Notes      []string `json:"notes"`
+}
+
+// Encode returns the model as an Arrow IPC file.
+func (data *Model) Encode() ([]byte, error) {
+	text, err := json.Marshal(header{data.Dim, data.AmbientDim, data.Paper, data.Outliers, data.Notes})
+	if err != nil {
+		return nil, err
+	}
+	floats := map[string][]float64{}
+	ints := map[string][]int32{"labels": data.Labels, "neighbors": nil}
+	for i := range data.Charts {
+		c := &data.Charts[i]
+		for _, f := range chartFloats(data, c, len(c.Reach)) {
+			floats[f.name] = append(floats[f.name], *f.values...)
+		}
+		reals, counts := chartScalars(c)
+		for name, value := range reals {
+			floats[name] = append(floats[name], *value)
+		}
+		for name, value := range counts {
+			ints[name] = append(ints[name], int32(*value))
+		}
+		ints["n_samples"] = append(ints["n_samples"], int32(len(c.Reach)))
+		ints["n_neighbors"] = append(ints["n_neighbors"], int32(len(c.Neighbors)))
+		for _, j := range c.Neighbors {
+			ints["neighbors"] = append(ints["neighbors"], int32(j))
+		}
+	}
+	return modelfile.Encode(modelfile.File{Kind: fileKind, Attributes: map[string]string{fileKind: string(text)}, Floats: floats, Ints: ints})
+}
+
+// Decode reads the result of [Model.Encode]. A file that is damaged,
+// or describes no sound atlas, is an error.
+func Decode(encoded []byte) (Model, error) {
+	file, err := modelfile.Decode(encoded)
+	if err != nil {
+		return Model{}, err
+	}
+	if file.Kind != fileKind {
+		return Model{}, check.Errorf("the file holds a model of the kind %.40q, not an atlas", file.Kind)
+	}
+	data, fault := readModel(file)
+	if fault == "" {
+		fault = data.Fault()
+	}
+	if fault != "" {
+		return Model{}, check.Errorf("the model is damaged: %s is not valid; save it again from the original", fault)
+	}
+	return data, nil
+}
+
+// take removes the first n values of an array, or reports that there are too few.
+func take[T any](arrays map[string][]T, name string, n int) ([]T, bool) {
+	values := arrays[name]
+	if n < 0 || n > len(values) {
+		return nil, false
+	}
+	arrays[name] = values[n:]
+	return values[:n:n], true
+}
+
+// readModel returns the model, or the name of what is wrong with the file.
+func readModel(file modelfile.File) (data Model, fault string) {
+	var h header
+	err := json.Unmarshal([]byte(file.Attributes[fileKind]), &h)
+	count := len(file.Ints["degree"])
+	if err != nil || h.Dim < 1 || h.Dim > MaxDim || h.AmbientDim <= h.Dim || h.AmbientDim > MaxAmbientDim ||
+		count < 1 || count > MaxCharts || h.Outliers < 0 {
+		return data, "its header"
+	}
+	data = Model{
+		Dim: h.Dim, AmbientDim: h.AmbientDim, Paper: h.Paper, Outliers: h.Outliers, Notes: h.Notes,
+		Charts: make([]Chart, count), Labels: file.Ints["labels"],
+	}
+	for i := range data.Charts {
+		if fault := readChart(file, &data, &data.Charts[i]); fault != "" {
+			return data, fault
+		}
+	}
+	for _, f := range chartFloats(&data, &data.Charts[0], 0) {
+		if len(file.Floats[f.name]) > 0 {
+			return data, f.name
+		}
+	}
+	return data, ""
+}
+
+func readChart(file modelfile.File, data *Model, c *Chart) (fault string) {
+	var samples, neighbors int
+	reals, counts := chartScalars(c)
+	counts["n_samples"], counts["n_neighbors"] = &samples, &neighbors
+	for name, value := range counts {
+		next, ok := take(file.Ints, name, 1)
+		if !ok || next[0] < 0 {
+			return "a count"
+		}
+		*value = int(next[0])
+	}
+	for name, value := range reals {
+		next, ok := take(file.Floats, name, 1)
+		if !ok || next[0] < 0 {
+			return "a chart's quality"
+		}
+		*value = next[0]
+	}
+	if c.Degree < 1 || c.Degree > MaxDegree || monomial.Count(data.Dim, c.Degree) > MaxTerms {
+		return "degree"
+	}
+	for _, f := range chartFloats(data, c, samples) {
+		var ok bool
+		if *f.values, ok = take(file.Floats, f.name, f.length); !ok {
+			return f.name
+		}
+	}
+	list, ok := take(file.Ints, "neighbors", neighbors)
+	if !ok {
+		return "neighbors"
+	}
+	for _, j := range list {
+		c.Neighbors = append(c.Neighbors, int(j))
+	}
+	return ""
+}

@@ -1,0 +1,100 @@
+// Package dimension estimates the intrinsic dimension of a cloud by multiscale SVD.
+// Its functions take distinct points in a random order.
+package dimension
+
+import (
+	"context"
+	"math"
+
+	"atlaslearn/internal/dense"
+)
+
+// Estimate is learn.Dimension, which documents it, without the local values.
+type Estimate struct {
+	Dim      int
+	Clear    bool
+	Scales   []float64
+	Spectrum dense.Matrix
+	Scale    int
+}
+
+// Global finds the smallest scale at which a few directions stand clear of the rest.
+func Global(ctx context.Context, points dense.Matrix) (*Estimate, error) {
+	scales := scalesOf(points.Rows)
+	radii, spectrum, err := multiscale(ctx, points, scales)
+	if err != nil {
+		return nil, err
+	}
+	e := &Estimate{Scales: radii, Spectrum: spectrum}
+	// The drop to zero at the rank of the whole cloud says nothing until all else has failed.
+	rank := 1
+	for _, v := range spectrum.Row(len(scales) - 1)[1:] {
+		if v > rankFloor*spectrum.Row(len(scales) - 1)[0] {
+			rank++
+		}
+	}
+	for i, at := range scales {
+		values := usable(spectrum.Row(i)[:rank], at.patch)
+		if dim, gap := widestGap(values); isClear(values, dim, gap) {
+			e.Dim, e.Scale, e.Clear = dim, i, true
+			return e, nil
+		}
+	}
+	e.Scale = min(len(scales)-1, fallbackScale)
+	values := spectrum.Row(e.Scale)
+	if rank < len(values) && pointsPerValue*rank <= max(pointsPerValue, scales[e.Scale].patch) && values[rank-1] > standingShare*values[0] {
+		e.Dim, e.Clear = rank, true
+		return e, nil
+	}
+	e.Dim = max(1, min(guessDimension(spectrum, scales, rank), rank-1, points.Rows/pointsPerGuess))
+	return e, nil
+}
+
+// widestGap returns how many of the falling values come before their widest gap, and its share of the first.
+func widestGap(values []float64) (count int, gap float64) {
+	count = 1
+	for j := 1; j < len(values); j++ {
+		if step := (values[j-1] - values[j]) / values[0]; step > gap*(1+1e-9) {
+			count, gap = j, step
+		}
+	}
+	return count, gap
+}
+
+// usable trims a spectrum to the values that a patch of that size can tell from zero.
+func usable(spectrum []float64, patch int) []float64 {
+	return spectrum[:min(len(spectrum), max(2, patch/pointsPerValue+1))]
+}
+
+// isClear reports whether the gap after dim values is wide, and far wider than the next widest.
+func isClear(values []float64, dim int, gap float64) bool {
+	return dim < len(values) && gap >= clearGap && values[dim] <= clearDrop*values[dim-1] && rivalGap(values, dim) <= clearRival*gap
+}
+
+// rivalGap returns the widest gap other than that after dim values, as a share of the first value.
+func rivalGap(values []float64, dim int) (rival float64) {
+	for j := 1; j < len(values); j++ {
+		if j != dim {
+			rival = math.Max(rival, (values[j-1]-values[j])/values[0])
+		}
+	}
+	return rival
+}
+
+// guessDimension takes the most marked gap at any scale, measured against the
+// next widest, or failing one, the directions that stand above half the first.
+func guessDimension(spectrum dense.Matrix, scales []scale, rank int) int {
+	best, sharpest := 0, guessSharpness
+	for i, at := range scales {
+		values := usable(spectrum.Row(i)[:rank], at.patch)
+		dim, gap := widestGap(values)
+		rival := math.Max(1e-9, rivalGap(values, dim))
+		if dim > 1 && gap > guessGap && gap/rival > sharpest {
+			best, sharpest = dim, gap/rival
+		}
+	}
+	if best > 0 {
+		return best
+	}
+	return max(2, min(aboveHalf(spectrum.Row(min(len(scales)-1, fallbackScale))), maxGuess))
+}
