@@ -47,21 +47,19 @@ def main():
 
     adata = anndata.read_h5ad(args.data) if args.data else generated()
     start = dict([args.start.split("=", 1)]) if args.start else None
-    dim, charts = args.dim, args.charts
     pancreas = PANCREAS_START in set(adata.obs.get("cell_type", []))
-    if pancreas:  # the paper's settings
-        start, dim, charts = start or {"cell_type": PANCREAS_START}, dim or 5, charts or 30
+    if pancreas:
+        start = start or {"cell_type": PANCREAS_START}
     elif not args.data:
         start = start or {"cell_type": "stem"}
 
     began = time.perf_counter()
-    al.tl.learn(adata, dim, charts, use_rep="pca")
+    al.tl.learn(adata, args.dim, args.charts)
     atlas = al.tl.get_atlas(adata)
     print(f"{adata.n_obs} cells: {atlas} in {time.perf_counter() - began:.2f} s")
     X = adata.obsm[adata.uns["atlas"]["params"]["use_rep"]]
     field = al.tl.get_field(adata)
-    t_end = 90 / np.linalg.norm(field(X), axis=1).mean() if pancreas else None
-    al.tl.integrate(adata, start, t_end)
+    al.tl.integrate(adata, start)
 
     paths, tree = adata.uns["atlas_paths"], cKDTree(X)
     ambient = atlas.integrate(field, paths["points"][:, 0], paths["times"][-1], 50, ambient=True)

@@ -182,7 +182,7 @@ func (f *fitter) regress(t *fit, total float64) {
 	m, d := len(t.set), f.Dim
 	used := 0
 	for _, w := range t.weights {
-		if w > usedWeight {
+		if w > 0 {
 			used++
 		}
 	}

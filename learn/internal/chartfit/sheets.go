@@ -78,9 +78,6 @@ func (f *fitter) inliers(t *fit) (sheet []int32) {
 
 // layer returns one of two parallel layers, which show as two modes of the residual.
 func (f *fitter) layer(t *fit) []int32 {
-	if stats.Square(t.thickness[0]) < layerShare*simd.Dot(t.thickness, t.thickness) {
-		return nil
-	}
 	residuals := dense.New(t.own, f.Points.Cols)
 	for i, point := range t.members() {
 		f.miss(t, point)

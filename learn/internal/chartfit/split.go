@@ -85,7 +85,7 @@ func (t *fit) lossOf(parts []*fit) (sum float64) {
 // improvedBy reports whether the parts lower the loss by more than is worth having, and more than chance would.
 func (t *fit) improvedBy(parts []*fit) bool {
 	chance := chanceErrors * float64(len(parts)-1) / (float64(t.own) * math.Sqrt(t.directions))
-	return t.lossOf(parts) < (1-gain/t.directions-math.Min(chance, maxChance))*t.loss(2*t.threshold)
+	return t.lossOf(parts) < (1-gain/t.directions-chance)*t.loss(2*t.threshold)
 }
 
 // bestSplit returns the parts of t that are worth growing further, if any.

@@ -22,8 +22,6 @@ const (
 	planeRounds, exactPlaneRounds = 3, 20
 	// leastWidth is a chart's narrowest spread, against its widest: less follows a thin strip, and is worse conditioned.
 	leastWidth = 0.05
-	// Points lighter than usedWeight do not count towards those that a degree needs.
-	usedWeight = 0.01
 	// Higher degrees and more terms fit clean data closer, at a cost that grows as the terms squared.
 	maxAutoDegree, maxAutoTerms = 4, 140
 	// A degree of more than cheapTerms is skipped if the last left idleLoss of the error, and the last two goodLoss.
@@ -45,8 +43,8 @@ const (
 	// precision is the error, in chart radii, below which a chart is not split.
 	precision = 1e-4
 	// gain is the share of the held-out squared error in one normal direction that a split must remove,
-	// beyond chanceErrors of what chance would, which counts for at most maxChance.
-	gain, chanceErrors, maxChance = 0.05, 3, 0.5
+	// beyond chanceErrors of what chance would.
+	gain, chanceErrors = 0.05, 3
 	// A flat chart's thickness and bending are below these, against its spread: about 50 degrees each way.
 	flatRatio, bendRatio = 0.4, 0.22
 	// twoMeansRounds settle a cut between two modes.
@@ -59,9 +57,8 @@ const (
 	roughRatio = 0.015
 	// sheetGain is the most of its squared error that parting a cluster's sheets may leave.
 	sheetGain = 0.25
-	// Two layers put layerShare of the residual in one direction, and under layerGapShare of the
-	// points within layerGap of the middle, where one Gaussian would put 31%.
-	layerShare, layerGap, layerGapShare = 0.5, 0.4, 1.0 / 7
+	// Two layers put under layerGapShare of the points within layerGap of the middle, where one Gaussian would put 31%.
+	layerGap, layerGapShare = 0.4, 1.0 / 7
 	// A sheet grows for growthRounds from the flattest of seedTries neighbourhoods, if its thickness
 	// is below flatSeed of its own width and thinSeed of the cluster's thickness.
 	seedTries, growthRounds, flatSeed, thinSeed = 12, 8, 0.25, 0.6
