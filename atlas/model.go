@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"atlaslearn/atlas/internal/blend"
+	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/atlas/internal/surface"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/stored"
@@ -20,8 +21,15 @@ type Model struct {
 // NewModel wraps the result of learning or of reading a file, and takes ownership of it.
 // Programs get a Model from the learn package or from [DecodeModel].
 func NewModel(data stored.Model) *Model {
-	thin := blend.New(data)
-	return &Model{data: data, kind: thin, newCharts: func() Charts { return thin.NewCharts() }, components: data.Components()}
+	m := &Model{data: data, components: data.Components()}
+	if data.NumSoft > 0 {
+		kind := soft.New(data)
+		m.kind, m.newCharts = kind, func() Charts { return kind.NewCharts() }
+	} else {
+		kind := blend.New(data)
+		m.kind, m.newCharts = kind, func() Charts { return kind.NewCharts() }
+	}
+	return m
 }
 
 // DecodeModel reads the result of [Model.MarshalBinary]. A file that is damaged,
@@ -92,7 +100,7 @@ func (m *Model) Support(ctx context.Context, x Points) (distances []float64, sup
 				limit += weights[i] * m.kind.Leeway(chart)
 			}
 			distances[row] = dense.Distance(in[0], cursor.Point)
-			supported[row] = distances[row] <= limit
+			supported[row] = distances[row] <= limit && !soft.Adrift(&cursor.Site)
 			return nil
 		}
 	})

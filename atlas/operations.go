@@ -3,6 +3,7 @@ package atlas
 import (
 	"context"
 
+	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
@@ -88,7 +89,9 @@ func Retract(ctx context.Context, a Atlas, x, v Points, options RetractOptions) 
 	return mapSurface(ctx, a, loop,
 		func(f Formulas, dst []float64, in [][]float64) { f.Retract(dst, in[0], in[1]) },
 		func(c *Cursor, dst []float64, row int, in [][]float64) error {
-			c.Tangent(dst, in[1])
+			if copy(dst, in[1]); !soft.Loose(&c.Site) {
+				c.Tangent(dst, dst)
+			}
 			if err := check.Step(dense.Norm(dst), c.Scale, row); err != nil {
 				return err
 			}

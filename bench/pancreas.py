@@ -57,13 +57,14 @@ def describe(name, runs):
 
 
 def accuracy():
-    print(f"\n{len(starts)} paths of 300 steps; dim 5, 30 charts; the worst of 3 atlas seeds")
+    print(f"\n{len(starts)} paths of 300 steps; the worst of 3 atlas seeds; paper: dim 5, 30 charts")
     print(f"a cell's nearest other cell is {tree.query(X, 2)[0][:, 1].mean():.2f} away\n")
     print("| method    | mean distance | longest step | end terminal | same final type |")
     print("| --------- | ------------- | ------------ | ------------ | --------------- |")
     runs = {}
     for method in ("default", "paper"):
-        atlases = [al.learn(X, 5, 30, method=method, seed=seed) for seed in range(3)]
+        settings = (5, 30) if method == "paper" else ()
+        atlases = [al.learn(X, *settings, method=method, seed=seed) for seed in range(3)]
         runs[method] = [A.integrate(F, starts, t_end, 300).points for A in atlases]
     runs["ambient"] = [ambient(starts, 300)]
     for name, paths in runs.items():
@@ -89,7 +90,7 @@ def draw(runs, folder):
 
 
 def speed():
-    A, some = al.learn(X, 5, 30), starts[:309]
+    A, some = al.learn(X), starts[:309]
 
     def near(points):
         return f"{nearest(points[:, ::5])[0].mean():.2f} from the nearest cell"
@@ -103,7 +104,7 @@ def speed():
     capped = harness.measure(lambda: ambient(some, 500, max_step=t_end / 500))
     harness.row("solve_ivp per cell, as in dynamo", capped, near(capped.value), ours=ours, target=5)
     free = harness.measure(lambda: ambient(some, 500))
-    harness.row("solve_ivp per cell, steps not capped", free, near(free.value), ours=ours)
+    harness.row("solve_ivp per cell, steps not capped", free, near(free.value), ours=ours, target=2)
 
 
 if args.only != "speed":

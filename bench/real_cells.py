@@ -24,7 +24,7 @@ START = "Ngn3 high EP"
 TIMED = ["hayashi_mesc", "chu_endoderm", "guo_embryo", "celegans_embryo", "arabidopsis_root"]
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--only", choices=["paths", "fates", "pseudotime", "speed"])
+parser.add_argument("--only", choices=["paths", "cycles", "fates", "pseudotime", "speed"])
 args = harness.arguments(__doc__, parser)
 SEEDS = range(2 if args.quick else 5)
 warnings.simplefilter("ignore")
@@ -82,6 +82,25 @@ def paths():
     for basis in ("umap", "diffmap"):
         thick.embed(adata, basis)
         paths_on(f"the same on a {basis}", adata, keeping=False, use_rep=basis)
+
+
+def cycles():
+    print("\nturns in the time of three at the field's mean speed, beside those without an atlas")
+    rings = {f"ring, noise {noise}": thick.ring(noise=noise) for noise in (0.3, 0.6)}
+    for name, adata in (rings | {"merfish_cycle": read("cells/merfish_cycle")}).items():
+        runs = []
+        for seed, cells in learned(adata):
+            X, phase = cells.obsm["X_pca"], cells.obs["phase"]
+            radius = np.linalg.norm(np.linalg.svd(X - X.mean(axis=0), False)[1][:2]) / np.sqrt(len(X))
+            field = al.tl.get_field(cells, random_state=seed)
+            t_end, turns = 6 * np.pi * radius / np.linalg.norm(field(X), axis=1).mean(), []
+            for ambient in (False, True):
+                al.tl.integrate(cells, range(50), t_end, field=field, ambient=ambient, verbose=False)
+                nearest = cells.uns["atlas_paths"]["nearest"]
+                passed = np.unwrap(phase[nearest.ravel()].to_numpy().reshape(nearest.shape))
+                turns.append(np.median(np.abs(passed[:, -1] - passed[:, 0])) / (2 * np.pi))
+            runs.append(turns)
+        show(name, runs)
 
 
 def fates_on(title, adata, start, terminal):
@@ -150,6 +169,6 @@ def speed():
     harness.row("neighbors, dpt and CellRank's fates", peer, mean_fates(peer.value), ours=total)
 
 
-for case in (paths, fates, pseudotime, speed):
+for case in (paths, cycles, fates, pseudotime, speed):
     if args.only in (None, case.__name__):
         case()

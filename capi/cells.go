@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"atlaslearn/atlas/flow"
+	"atlaslearn/learn"
 	"atlaslearn/learn/cells"
 )
 
@@ -55,6 +56,17 @@ func atl_fates(handle, field cHandle, x, types, starts, terminal *cMatrix,
 		c.info("t_end", table.End)
 		c.warnStalled(table.Stalled)
 		return nil
+	})
+}
+
+//export atl_local_dimensions
+func atl_local_dimensions(handle cHandle, x *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
+	return run(options, result, progress, failure, func(c *call) error {
+		var o learn.DimensionOptions
+		c.options(&o)
+		dims, err := cells.LocalDimensions(c.ctx(), learnedAtlas(handle), c.points("cells", x), o)
+		c.putFloats("dimension", dims)
+		return err
 	})
 }
 

@@ -20,6 +20,15 @@ func (c *call) solver(handle cHandle) *geometry.Solver {
 func (c *call) putCurvature(curvature geometry.Curvature) {
 	c.putFloats("curvature", curvature.Value)
 	c.putFloats("standard_error", curvature.StandardError)
+	flat := 0
+	for i, value := range curvature.Value {
+		if value == 0 && curvature.StandardError[i] > 0 {
+			flat++
+		}
+	}
+	if flat > 0 {
+		c.warnf("%d points lie on flat charts, as all soft charts are, so their curvature is not measured; it is given as 0, within its error", flat)
+	}
 }
 
 //export atl_distance

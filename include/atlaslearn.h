@@ -176,8 +176,9 @@ void atl_result_release(atl_result *result);
 /* ---- Learning an atlas ---- */
 
 /* Learns an atlas from the points x (n x D).
- * Options: "dim" (default: estimated), "n_charts" (default: chosen by held-out
- * error), "n_neighbors" (15), "degree" (default: chosen for each chart),
+ * Where they are no manifold, its charts are soft: their directions count by degree.
+ * Options: "dim" (up to D; default: estimated), "n_charts" (default: chosen by
+ * held-out error), "n_neighbors" (15), "degree" (default: chosen for each chart),
  * "method" ("default", or "paper" for the published algorithm), "seed" (0).
  * Result: a handle. */
 atl_status atl_learn(const atl_matrix *x, const char *options, atl_result *result,
@@ -492,6 +493,11 @@ atl_status atl_fates(atl_handle atlas, atl_handle field, const atl_matrix *cells
 atl_status atl_pseudotime(atl_handle atlas, const atl_matrix *roots, const atl_matrix *cells,
                           const char *options, atl_result *result, atl_progress *progress,
                           atl_error *error);
+
+/* Result: "dimension" (N), that of the data around each cell. With soft charts it is the atlas's
+ * own, and need not be whole; otherwise it is atl_estimate_dimension's. Options: "seed". */
+atl_status atl_local_dimensions(atl_handle atlas, const atl_matrix *cells, const char *options,
+                                atl_result *result, atl_progress *progress, atl_error *error);
 
 /* Result: "share" (N), the part of each velocity's squared length that is tangent. It is NaN,
  * with a warning, for a velocity that is zero or not finite. */

@@ -2,12 +2,12 @@ package learn
 
 import (
 	"context"
+	"slices"
 
 	"atlaslearn/atlas"
 	"atlaslearn/internal/anchors"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
-	"atlaslearn/learn/internal/chartfit"
 )
 
 // Atlas learns an atlas from the rows of x.
@@ -40,36 +40,50 @@ func Atlas(ctx context.Context, x atlas.Points, options Options) (*atlas.Model, 
 	return p.refit(ctx, model, moments, labels)
 }
 
-// fitAnchors takes points that all fit in memory through the stages: distinct
-// points, their dimension, their neighbours, outliers, clusters and charts.
+// fitAnchors takes points that all fit in memory through the stages: distinct points, their
+// dimension, their neighbours, thin charts, a verdict on those, and soft charts where they fail.
 func fitAnchors(ctx context.Context, all dense.Matrix, o Options) (*draft, error) {
 	if err := anchors.CheckExtent(all); err != nil {
 		return nil, err
 	}
-	d := &draft{Options: o}
-	d.rows, d.positions = anchors.Distinct(all)
-	points := dense.Pick(all, d.rows)
-	if err := d.settleDimension(ctx, points); err != nil {
-		return nil, err
-	}
-	cloud, err := d.link(ctx, points)
+	rows, positions := anchors.Distinct(all)
+	points := dense.Pick(all, rows)
+	dim, clear, err := o.thinDimension(ctx, points)
 	if err != nil {
 		return nil, err
 	}
-	if cloud, err = d.dropOutliers(ctx, cloud); err != nil {
-		return nil, err
-	}
-	settings := chartfit.Settings{Dim: d.Dim, Degree: d.Degree, Count: d.NumCharts, Paper: d.paper(), KeepClusters: d.layoutGiven()}
-	clusters, err := d.partition(ctx, cloud, settings.FirstCharts(cloud.Points.Rows))
+	cloud, err := o.link(ctx, points, positions)
 	if err != nil {
 		return nil, err
 	}
-	if d.model, d.clusters, err = chartfit.Fit(ctx, cloud, clusters, settings); err != nil {
+	d := &draft{Options: o, cloud: cloud, rows: rows, positions: positions}
+	if d, err = d.fitCharts(ctx, dim); err != nil {
 		return nil, err
 	}
 	if d.model.Fault() != "" {
 		return nil, check.Errorf("X spans too many orders of magnitude to be fitted; remove its far outliers, or rescale its columns")
 	}
-	d.model.Outliers, d.model.Notes = points.Rows-cloud.Points.Rows, d.notes
+	d.model.Outliers, d.model.Notes = points.Rows-d.cloud.Points.Rows, d.notes(clear)
 	return d, nil
+}
+
+// fitCharts tries thin charts of the given dimension, unless that is 0, and keeps those that fit.
+func (d draft) fitCharts(ctx context.Context, dim int) (*draft, error) {
+	if dim > 0 {
+		thin, keep, err := d.tryThin(ctx, dim)
+		switch {
+		case err != nil || !slices.Contains(keep, false):
+			return thin, err
+		case slices.Contains(keep, true) && !d.layoutGiven():
+			return thin.fitSoft(ctx, keep)
+		}
+	}
+	if ambient := d.cloud.Points.Cols; d.Dim == 0 && ambient <= solidColumns && d.checkDim(ambient, d.cloud.Points.Rows, ambient) == nil {
+		solid, _, err := d.fitThin(ctx, ambient)
+		return solid, err
+	}
+	if err := d.dropOutliers(ctx, 0); err != nil {
+		return nil, err
+	}
+	return d.fitSoft(ctx, nil)
 }

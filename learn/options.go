@@ -11,7 +11,8 @@ import (
 
 // Options are the choices of [Atlas]. The zero value chooses everything from the data.
 type Options struct {
-	// Dim is the manifold's dimension; 0 estimates it.
+	// Dim is the manifold's dimension; 0 estimates it. It may be the number of columns.
+	// Soft charts have at most so many directions, and by default all that count.
 	Dim int `json:"dim"`
 	// NumCharts is the number of charts; 0 splits charts for as long as held-out error falls.
 	NumCharts int `json:"n_charts"`
@@ -47,6 +48,9 @@ const (
 
 func (o *Options) paper() bool { return o.Method == "paper" }
 
+// wantsPolynomials reports whether the options ask for thin charts, whatever the data.
+func (o *Options) wantsPolynomials() bool { return o.paper() || o.Degree > 1 }
+
 func (o *Options) layoutGiven() bool { return o.Centers.Rows > 0 || o.Partition != nil }
 
 // complete checks the options against n points in R^ambient and fills in defaults.
@@ -62,8 +66,10 @@ func (o *Options) complete(n, ambient int) error {
 		return check.Errorf(`method is %q; use "default" or "paper"`, o.Method)
 	case o.Dim < 0 || o.Dim > stored.MaxDim:
 		return check.Errorf("dim is %d; use 1 to %d, or leave it out to have it estimated", o.Dim, stored.MaxDim)
-	case o.Dim >= ambient:
-		return check.Errorf("dim is %d, but X has only %d columns; dim must be below the number of columns", o.Dim, ambient)
+	case o.Dim > ambient:
+		return check.Errorf("dim is %d, but X has only %d columns; dim must be at most the number of columns", o.Dim, ambient)
+	case o.Dim == ambient && o.paper():
+		return check.Errorf(`dim is %d, as many as X has columns; for method "paper", dim must be below that`, o.Dim)
 	case o.NumCharts < 0 || o.NumCharts > stored.MaxCharts:
 		return check.Errorf("n_charts is %d; use 1 to %d, or leave it out to have it chosen", o.NumCharts, stored.MaxCharts)
 	case o.NumNeighbors < 2 || o.NumNeighbors > maxNeighbors:
@@ -101,8 +107,10 @@ func checkShape(n, ambient int) error {
 }
 
 // checkSize checks what depends on the dimension, against n distinct points.
-func (o *Options) checkSize(n, ambient int) error {
-	dim := max(o.Dim, 1)
+func (o *Options) checkSize(n, ambient int) error { return o.checkDim(o.Dim, n, ambient) }
+
+func (o *Options) checkDim(dim, n, ambient int) error {
+	dim = max(dim, 1)
 	terms := monomial.Count(dim, max(o.Degree, 1))
 	switch {
 	case n < dim+2:

@@ -3,6 +3,7 @@ package learn
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"atlaslearn/internal/anchors"
 	"atlaslearn/internal/dense"
@@ -11,55 +12,66 @@ import (
 	"atlaslearn/learn/internal/dimension"
 	"atlaslearn/learn/internal/neighbors"
 	"atlaslearn/learn/internal/partition"
+	"atlaslearn/learn/internal/softfit"
+	"atlaslearn/learn/internal/verdict"
 )
 
-// draft is a model of the anchors, without labels, and how its points stand to their rows.
+const (
+	// Thick data in up to solidColumns is a region of full dimension, with no noise to take out.
+	solidColumns = 3
+	// Up to flatColumns, the anchors of a full region are dense enough to mark its edge. Beyond, soft charts do.
+	flatColumns = 4
+	// Fewer points cannot overrule a dimension that was given.
+	fewestJudged = 100
+)
+
+// draft is a cloud on its way to a model without labels.
 type draft struct {
 	Options
+	cloud     neighbors.Cloud
+	rows      []int32 // each point's row of the anchors
+	positions []int32 // each row's point, unless outliers were dropped
 	model     stored.Model
 	clusters  [][]int32 // the points of each chart
-	rows      []int32   // each point's row of the anchors
-	positions []int32   // each row's point, unless outliers were dropped
-	notes     []string
 }
 
-func (d *draft) notef(format string, args ...any) {
-	d.notes = append(d.notes, fmt.Sprintf(format, args...))
-}
-
-// settleDimension estimates the dimension if it is not given.
-func (d *draft) settleDimension(ctx context.Context, points dense.Matrix) error {
-	if err := d.checkSize(points.Rows, points.Cols); err != nil || d.Dim > 0 {
-		return err
+// thinDimension returns the dimension in which to try thin charts, or 0 for none, and whether it is more than a guess.
+func (o Options) thinDimension(ctx context.Context, points dense.Matrix) (dim int, clear bool, err error) {
+	if err := o.checkSize(points.Rows, points.Cols); err != nil || (o.Dim == points.Cols && o.Dim > flatColumns) {
+		return 0, true, err
 	}
-	estimate, err := dimension.Global(ctx, anchors.Shuffled(points, anchors.Budget(points.Cols, 0), d.Seed))
+	if o.Dim > 0 {
+		return o.Dim, true, nil
+	}
+	estimate, err := dimension.Global(ctx, anchors.Shuffled(points, anchors.Budget(points.Cols, 0), o.Seed))
 	if err != nil {
-		return err
+		return 0, false, err
 	}
-	if d.Dim = estimate.Dim; !estimate.Clear {
-		d.notef("the data shows no clear dimension, so dim = %d is a guess; look at estimate_dimension's spectrum, and pass dim", d.Dim)
+	if dim = estimate.Worth; o.wantsPolynomials() {
+		dim = estimate.Dim
 	}
-	return d.checkSize(points.Rows, points.Cols)
+	return dim, estimate.Clear, o.checkDim(dim, points.Rows, points.Cols)
 }
 
-func (d *draft) link(ctx context.Context, points dense.Matrix) (neighbors.Cloud, error) {
-	if d.Graph != nil {
-		return neighbors.Given(ctx, points, d.Graph.Start, d.Graph.Index, d.positions)
+func (o Options) link(ctx context.Context, points dense.Matrix, positions []int32) (neighbors.Cloud, error) {
+	if o.Graph != nil {
+		return neighbors.Given(ctx, points, o.Graph.Start, o.Graph.Index, positions)
 	}
-	return neighbors.Search(ctx, points, min(d.NumNeighbors, points.Rows-1))
+	return neighbors.Search(ctx, points, min(o.NumNeighbors, points.Rows-1), !o.paper())
 }
 
-func (d *draft) dropOutliers(ctx context.Context, cloud neighbors.Cloud) (neighbors.Cloud, error) {
+// dropOutliers takes a dim of 0 for data that is no manifold.
+func (d *draft) dropOutliers(ctx context.Context, dim int) error {
 	if d.paper() || d.layoutGiven() {
-		return cloud, nil
+		return nil
 	}
-	inliers, err := neighbors.Inliers(ctx, cloud, d.Dim, max(d.Dim+2, (d.Dim+1)*d.NumCharts))
+	inliers, err := neighbors.Inliers(ctx, d.cloud, dim, max(dim+2, (max(dim, 1)+1)*d.NumCharts))
 	if err != nil {
-		return cloud, err
+		return err
 	}
-	cloud, kept := cloud.Keep(inliers)
-	d.rows = gather(d.rows, kept)
-	return cloud, nil
+	cloud, kept := d.cloud.Keep(inliers)
+	d.cloud, d.rows = cloud, gather(d.rows, kept)
+	return nil
 }
 
 func gather(values, at []int32) []int32 {
@@ -70,19 +82,90 @@ func gather(values, at []int32) []int32 {
 	return out
 }
 
-// partition returns the caller's clusters, or else count of its own.
-func (d *draft) partition(ctx context.Context, cloud neighbors.Cloud, count int) ([][]int32, error) {
+// givenClusters returns those of the caller's centres or partition, or nil if there are none.
+func (d *draft) givenClusters(ctx context.Context) ([][]int32, error) {
 	switch {
 	case d.Partition != nil:
-		return partition.ByLabels(gather(d.Partition, d.rows), count)
+		return partition.ByLabels(gather(d.Partition, d.rows), d.NumCharts)
 	case d.layoutGiven():
-		return partition.ByCenters(ctx, cloud.Points, d.Centers)
+		return partition.ByCenters(ctx, d.cloud.Points, d.Centers)
 	}
-	clusters, err := partition.Medoids(ctx, cloud, partition.Settings{
-		Count: count, Limit: chartfit.ChartLimit(d.Dim, d.Degree, cloud.Points.Cols), Paper: d.paper(), Seed: d.Seed,
-	})
-	if d.NumCharts > 0 && len(clusters) > count {
-		d.notef("n_charts is %d, but the data has %d separate pieces, so each got one chart", count, len(clusters))
+	return nil, nil
+}
+
+// fitThin returns a draft with polynomial charts: outliers, then clusters, then fits.
+func (d draft) fitThin(ctx context.Context, dim int) (_ *draft, fit chartfit.Result, err error) {
+	if err := d.dropOutliers(ctx, dim); err != nil {
+		return nil, fit, err
 	}
-	return clusters, err
+	points := d.cloud.Points
+	settings := chartfit.Settings{Dim: dim, Degree: d.Degree, Count: d.NumCharts, Paper: d.paper(), KeepClusters: d.layoutGiven()}
+	clusters, err := d.givenClusters(ctx)
+	if clusters == nil && err == nil {
+		clusters, err = partition.Medoids(ctx, d.cloud, partition.Settings{
+			Count: settings.FirstCharts(points.Rows), Limit: chartfit.ChartLimit(dim, d.Degree, points.Cols), Paper: d.paper(), Seed: d.Seed,
+		})
+	}
+	if err == nil {
+		fit, err = chartfit.Fit(ctx, d.cloud, clusters, settings)
+	}
+	d.model, d.clusters = fit.Model, fit.Clusters
+	return &d, fit, err
+}
+
+// tryThin is fitThin, and marks the charts that are to stay.
+func (d draft) tryThin(ctx context.Context, dim int) (thin *draft, keep []bool, err error) {
+	thin, fit, err := d.fitThin(ctx, dim)
+	if points := d.cloud.Points; err != nil || d.wantsPolynomials() || dim == points.Cols || (d.Dim > 0 && points.Rows < fewestJudged) {
+		return thin, nil, err
+	}
+	var branching []bool
+	if dim == 1 {
+		if branching, err = partition.Junctions(ctx, thin.cloud, d.Seed); err != nil {
+			return nil, nil, err
+		}
+	}
+	if keep = verdict.Thin(fit, branching); (d.NumCharts == 0 && d.Dim == 0) || !slices.Contains(keep, false) {
+		return thin, keep, nil
+	}
+	// With the wrong dimension or count, charts are thick on any manifold. The data decides, by the charts that it would get.
+	d.Dim, d.NumCharts, d.Centers, d.Partition = 0, 0, dense.Matrix{}, nil
+	if dim, _, err = d.thinDimension(ctx, d.cloud.Points); err != nil || dim == 0 {
+		return thin, keep, err
+	}
+	_, unasked, err := d.tryThin(ctx, dim)
+	if !slices.Contains(unasked, false) {
+		keep = nil
+	}
+	return thin, keep, err
+}
+
+// fitSoft returns a draft with soft charts for all the points but those of the marked thin charts.
+func (d draft) fitSoft(ctx context.Context, keep []bool) (_ *draft, err error) {
+	var thin softfit.Thin
+	for i, kept := range keep {
+		if kept {
+			thin = softfit.Thin{Dim: d.model.Dim, Charts: append(thin.Charts, d.model.Charts[i]), Clusters: append(thin.Clusters, d.clusters[i])}
+		}
+	}
+	settings := softfit.Settings{Dim: d.Dim, Seed: d.Seed}
+	if d.NumCharts > 0 {
+		settings.Count = max(1, d.NumCharts-len(thin.Charts))
+	}
+	if settings.Clusters, err = d.givenClusters(ctx); err == nil {
+		d.model, d.clusters, err = softfit.Fit(ctx, d.cloud, thin, settings)
+	}
+	return &d, err
+}
+
+// notes returns the warnings of a finished draft.
+func (d *draft) notes(clearDimension bool) (notes []string) {
+	m := &d.model
+	if !clearDimension && m.NumSoft == 0 && m.Dim < m.AmbientDim {
+		notes = append(notes, fmt.Sprintf("the data shows no clear dimension, so dim = %d is a guess; look at estimate_dimension's spectrum, and pass dim", m.Dim))
+	}
+	if d.NumCharts > 0 && len(m.Charts) > d.NumCharts {
+		notes = append(notes, fmt.Sprintf("n_charts is %d, but the data has %d separate pieces, so each got one chart", d.NumCharts, len(m.Charts)))
+	}
+	return notes
 }

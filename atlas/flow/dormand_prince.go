@@ -32,6 +32,8 @@ var (
 
 const (
 	defaultTolerance = 1e-7
+	// softTolerance is far below the thickness of data that has soft charts.
+	softTolerance = 1e-3
 	// hoverWindow is the number of steps over which a path at rest goes nowhere.
 	hoverWindow = 8
 	offsetShare = 0.05
@@ -122,7 +124,9 @@ func (r *dormandPrince) allowance() float64 {
 	allowed := r.Tolerance * r.scale
 	if r.Tolerance == 0 {
 		allowed = defaultTolerance * r.scale
-		if r.fitted {
+		if r.site.loose {
+			allowed = softTolerance * r.scale
+		} else if r.fitted {
 			allowed += offsetShare * r.unsure
 		}
 	}

@@ -1,10 +1,12 @@
 package flow
 
 import (
+	"cmp"
 	"context"
 	"math"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
 )
@@ -45,7 +47,7 @@ func (s Status) String() string { return [...]string{"end", "rest", "edge", "sta
 
 // Options configures an integration. The zero value gives the defaults.
 type Options struct {
-	// End is the end time, negative to run backward. Zero chooses [Scales.End].
+	// End is the end time, negative to run backward. Zero chooses [Scales.End], or half as much again with soft charts.
 	End float64
 	// Backward reverses the direction of time.
 	Backward bool `json:"backward"`
@@ -94,15 +96,13 @@ func Integrate(ctx context.Context, a atlas.Atlas, field Field, starts atlas.Poi
 	if err != nil {
 		return nil, err
 	}
-	end := options.End
-	if end == 0 {
-		scales, err := Survey(ctx, a, field)
-		if err != nil {
+	var scales Scales
+	if j.needsSurvey() {
+		if scales, err = Survey(ctx, a, field); err != nil {
 			return nil, err
 		}
-		end = scales.End()
 	}
-	j.setEnd(end)
+	j.setScales(scales)
 	loop := batch.Loop{Stage: "integrating", Grain: 1, Args: []batch.Arg{{Name: "X0", Source: starts, Cols: a.AmbientDim()}}}
 	err = loop.Each(ctx, func() func(int, [][]float64) error {
 		cursor, p, evaluate := atlas.NewCursor(a), j.newPath(), field.NewEvaluator()
@@ -142,7 +142,10 @@ type job struct {
 	atlas          atlas.Atlas
 	fitted         bool
 	duration, sign float64
-	out            *Trajectories
+	// isSoft says that the atlas has soft charts, whose pull needs the meanSpeed of the field.
+	isSoft    bool
+	meanSpeed float64
+	out       *Trajectories
 }
 
 func newJob(a atlas.Atlas, starts atlas.Points, o Options) (*job, error) {
@@ -166,7 +169,7 @@ func newJob(a atlas.Atlas, starts atlas.Points, o Options) (*job, error) {
 		return nil, err
 	}
 	_, fitted := a.(atlas.Fitted)
-	return &job{Options: o, atlas: a, fitted: fitted, out: &Trajectories{
+	return &job{Options: o, atlas: a, fitted: fitted, isSoft: soft.Is(a), out: &Trajectories{
 		Times:  make([]float64, o.Steps+1),
 		Points: atlas.NewMatrix(n*(o.Steps+1), a.AmbientDim()),
 		Charts: make([]int, n*(o.Steps+1)),
@@ -194,7 +197,14 @@ func (o Options) check() error {
 	return nil
 }
 
-func (j *job) setEnd(end float64) {
+func (j *job) needsSurvey() bool { return j.End == 0 || (j.isSoft && !j.Ambient) }
+
+func (j *job) setScales(scales Scales) {
+	end := cmp.Or(j.End, scales.End())
+	if j.End == 0 && j.isSoft {
+		end *= softDelay
+	}
+	j.meanSpeed = scales.Speed
 	j.duration, j.sign = math.Abs(end), 1
 	if end < 0 || j.Backward {
 		j.sign = -1

@@ -68,7 +68,7 @@ func (r *heun) predict(cursor *atlas.Cursor) {
 		return
 	}
 	spread := diffusionShare * r.here.Scale / r.Noise
-	longest := min(driftShare*r.here.Scale/dense.Norm(r.drift), spread*spread/float64(r.atlas.Dim()), changeShare/r.rate)
+	longest := min(driftShare*r.here.Scale/dense.Norm(r.drift), spread*spread/r.here.dim, changeShare/r.rate)
 	left := r.outputTime(r.recorded) - r.time
 	r.step = left / max(math.Ceil(left/longest), 1)
 	r.kick(r.target, r.step)

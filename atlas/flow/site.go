@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
 )
@@ -18,8 +19,12 @@ const noChart = -1
 // site is what a cursor found at one point, kept until the field's value arrives.
 type site struct {
 	atlas.Site
+	job                         *job
 	offset, inward, coordinates []float64
+	dim                         float64 // how many directions count
 	depth                       float64
+	loose                       bool // soft charts count here, and place describes them
+	place                       soft.Place
 	flat                        bool // the surface is the whole ambient space
 	// The speeds of the field and of its tangent part, set by drift.
 	fieldSpeed, tangentSpeed float64
@@ -27,7 +32,7 @@ type site struct {
 
 func newSite(j *job) *site {
 	a := j.atlas
-	s := &site{flat: j.Ambient, coordinates: make([]float64, a.Dim())}
+	s := &site{job: j, dim: float64(a.Dim()), flat: j.Ambient, coordinates: make([]float64, a.Dim())}
 	s.Frame = make([]float64, a.Dim()*a.AmbientDim())
 	allocate(a.AmbientDim(), &s.Point, &s.offset, &s.inward)
 	return s
@@ -45,10 +50,20 @@ func (s *site) probe(cursor *atlas.Cursor, x []float64) {
 		return
 	}
 	cursor.Probe(x)
+	simd.Sub(s.offset, x, cursor.Point)
 	copy(s.Point, cursor.Point)
 	copy(s.Frame, cursor.Frame)
 	s.Chart, s.Scale = cursor.Chart, cursor.Scale
-	simd.Sub(s.offset, x, s.Point)
+	s.dim = float64(len(s.coordinates))
+	if s.loose = soft.Loose(&cursor.Site); s.loose {
+		s.place.CopyFrom(soft.PlaceOf(&cursor.Site))
+		copy(s.Point, x)
+		if length := dense.Norm(s.place.Offset); length > s.place.Calm+farthestWidths*s.place.Width {
+			simd.Axpy((s.place.Calm+farthestWidths*s.place.Width)/length-1, s.place.Offset, s.Point)
+		}
+		s.depth, s.dim = 1, s.place.Counted
+		return
+	}
 	s.depth = cursor.Depth(s.inward)
 }
 
@@ -56,6 +71,10 @@ func (s *site) probe(cursor *atlas.Cursor, x []float64) {
 func (s *site) tangent(dst, v []float64) {
 	if s.flat {
 		copy(dst, v)
+		return
+	}
+	if s.loose {
+		s.place.Tangent(dst, v, s.Frame)
 		return
 	}
 	simd.MulT(s.coordinates, v, s.Frame, 1, len(v), len(s.coordinates))
@@ -67,6 +86,9 @@ func (s *site) tangent(dst, v []float64) {
 func (s *site) drift(dst, value []float64) {
 	s.tangent(dst, value)
 	s.fieldSpeed, s.tangentSpeed = dense.Norm(value), dense.Norm(dst)
+	if s.loose {
+		s.steer(dst, value)
+	}
 	if s.depth >= 1 {
 		return
 	}
@@ -80,9 +102,13 @@ func (s *site) drift(dst, value []float64) {
 
 // velocity is drift plus the pull towards the surface.
 func (s *site) velocity(dst, value []float64) {
-	s.drift(dst, value)
+	if s.drift(dst, value); s.loose {
+		return
+	}
 	simd.Axpy(-s.fieldSpeed/math.Hypot(relaxLength*s.Scale, dense.Norm(s.offset)), s.offset, dst)
 }
 
 // blocked reports whether it is the edge that holds a path down to this speed.
-func (s *site) blocked(speed float64) bool { return s.depth < 0.5 && speed < 0.1*s.tangentSpeed }
+func (s *site) blocked(speed float64) bool {
+	return (s.loose || s.depth < 0.5) && speed < 0.1*s.tangentSpeed
+}

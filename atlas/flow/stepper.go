@@ -40,11 +40,11 @@ func NewStepper(ctx context.Context, a atlas.Atlas, starts atlas.Points, options
 	}
 	s.starts.Data = slices.Clone(s.starts.Data)
 	s.cursors.New = func() any { return atlas.NewCursor(a) }
-	if options.End == 0 && s.starts.Rows > 0 {
+	if j.needsSurvey() && s.starts.Rows > 0 {
 		s.asked = surveySample(a)
 		return s, nil
 	}
-	return s, s.launch(ctx, options.End)
+	return s, s.launch(ctx, Scales{})
 }
 
 // Ask returns the points at which the field is needed. They are valid until the next Tell.
@@ -85,7 +85,7 @@ func (s *Stepper) advance(ctx context.Context, values atlas.Matrix) error {
 		if err != nil {
 			return err
 		}
-		return s.launch(ctx, scales.End())
+		return s.launch(ctx, scales)
 	}
 	err := s.each(ctx, s.active, func(cursor *atlas.Cursor, i int) error { return s.active[i].tell(cursor, values.Row(i)) })
 	if err != nil {
@@ -95,8 +95,8 @@ func (s *Stepper) advance(ctx context.Context, values atlas.Matrix) error {
 	return s.refill(ctx)
 }
 
-func (s *Stepper) launch(ctx context.Context, end float64) error {
-	s.job.setEnd(end)
+func (s *Stepper) launch(ctx context.Context, scales Scales) error {
+	s.job.setScales(scales)
 	s.asked = dense.New(min(s.starts.Rows, maxActive), s.starts.Cols)
 	return s.refill(ctx)
 }

@@ -103,8 +103,7 @@ func (p *approximator) push(dst []float64, chart, end int) {
 	d, ambient := len(p.tau), len(dst)
 	p.cursor.Charts.Jacobian(p.jacobian, chart, p.xi)
 	simd.Mul(dst, p.tau, p.jacobian, 1, d, ambient)
-	simd.MulT(p.moving, dst, p.frames[end], 1, ambient, d)
-	simd.Mul(dst, p.moving, p.frames[end], 1, d, ambient)
+	keepOpen(dst, p.frames[end], p.moving)
 }
 
 func (p *approximator) log(_ context.Context, dst, x, y []float64) error {

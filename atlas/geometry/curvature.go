@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
@@ -44,6 +45,9 @@ func (s *Solver) curvature(ctx context.Context, args ...batch.Arg) (Curvature, e
 	d := s.atlas.Dim()
 	_, known := s.atlas.NewCharts().(atlas.Curved)
 	tooLarge := check.Output("learn the atlas with a lower dim, or run PCA first", 16*d*d, max(d*d, s.atlas.AmbientDim()))
+	if model, ok := s.atlas.(*atlas.Model); ok && soft.Is(model) {
+		worker, tooLarge = softCurvature(model), nil
+	}
 	if s.closed != nil {
 		if _, ok := s.closed.NewFormulas().(atlas.Sectional); ok {
 			worker, known, tooLarge = s.curvatureByFormula, true, nil

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
@@ -81,10 +82,16 @@ func newShooter(a atlas.Atlas) *shooter {
 func (s *shooter) exp(ctx context.Context, dst, x, v []float64, row int) (metEdge bool, err error) {
 	c := s.cursor
 	c.Project(x)
-	c.Tangent(s.heading, v)
+	copy(s.heading, v)
+	keepOpen(s.heading, openFrame(c), s.at)
 	left := dense.Norm(s.heading)
 	if err := check.Step(left, c.Scale, row); err != nil {
 		return false, err
+	}
+	if soft.PlaceOf(&c.Site) != nil {
+		metEdge = c.Retract(s.heading)
+		copy(dst, c.Point)
+		return metEdge, nil
 	}
 	floor := min(0, c.Depth(s.inward)) - edgeSlack
 	for share := maxExpStep; left > 0 && !metEdge; {

@@ -145,8 +145,7 @@ func (r *fieldReader) solve(ctx context.Context, node int) {
 	n.distance, _ = r.path.Length()
 	last, heading := r.path.Sides(), r.headings.Row(node)
 	simd.Sub(heading, r.path.Points.Row(last), r.path.Points.Row(last-1))
-	simd.MulT(r.local[:r.dim], heading, r.frames[1], 1, len(heading), r.dim)
-	simd.Mul(heading, r.local[:r.dim], r.frames[1], 1, r.dim, len(heading))
+	keepOpen(heading, r.frames[1], r.local)
 	setLength(heading, 1)
 }
 
@@ -154,7 +153,7 @@ func (r *fieldReader) solve(ctx context.Context, node int) {
 func (r *fieldReader) read(ctx context.Context, y []float64) (float64, error) {
 	r.cursor.Project(y)
 	copy(r.point, r.cursor.Point)
-	copy(r.frame, r.cursor.Frame)
+	r.frame = append(r.frame[:0], openFrame(r.cursor)...)
 	r.around = append(r.around[:0], r.finder.Nearest(r.point, r.cursor.Chart, fieldNodes)...)
 	// A node much farther than the nearest would add little but the risk of lying across a gap.
 	limit := 2.5 * r.around[0].Distance
@@ -223,8 +222,11 @@ func (r *fieldReader) interpolate() float64 {
 // arc returns the length of the circle's arc that is tangent to the surface at the point and passes through a root.
 func (r *fieldReader) arc(root int) float64 {
 	simd.Sub(r.chord, r.roots[root].Point, r.point)
-	simd.MulT(r.local[:r.dim], r.chord, r.frame, 1, len(r.chord), r.dim)
 	chord := dense.Norm(r.chord)
+	if len(r.frame) == 0 {
+		return chord
+	}
+	simd.MulT(r.local[:r.dim], r.chord, r.frame, 1, len(r.chord), r.dim)
 	if angle := math.Acos(dense.Norm(r.local[:r.dim]) / chord); angle > 0 {
 		return chord * angle / math.Sin(angle)
 	}

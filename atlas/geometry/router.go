@@ -31,7 +31,7 @@ func newRouter(a atlas.Atlas, net *deltanet.Net) router {
 func (r *router) mark(end int) {
 	e := &r.ends[end]
 	e.Point, e.Chart = append(e.Point[:0], r.cursor.Point...), r.cursor.Chart
-	r.frames[end] = append(r.frames[end][:0], r.cursor.Frame...)
+	r.frames[end] = append(r.frames[end][:0], openFrame(r.cursor)...)
 	r.finder.Attach(e)
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/parallel"
@@ -43,7 +44,10 @@ func (s *Solver) Sample(ctx context.Context, n int, seed uint64) (atlas.Matrix, 
 			return nil
 		}
 	}
-	if s.closed == nil {
+	if fitted, ok := s.atlas.(atlas.Fitted); ok && soft.Is(s.atlas) {
+		anchors, _ := fitted.Anchors()
+		newDraw = func() draw { return newSoftDraw(s.atlas, anchors) }
+	} else if s.closed == nil {
 		p, err := s.proposal.get(ctx, func() (*proposal, error) { return newProposal(ctx, s.atlas) })
 		if err != nil {
 			return atlas.Matrix{}, err

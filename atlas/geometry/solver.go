@@ -8,6 +8,7 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/atlas/geometry/internal/deltanet"
+	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
 )
@@ -111,6 +112,9 @@ func (s *Solver) prepare(ctx context.Context, method Method) (func() calculus, e
 		return func() calculus { return newByFormula(s.closed, s.atlas.AmbientDim()) }, nil
 	}
 	net, err := s.buildNet(ctx)
+	if method == Accurate && soft.Is(s.atlas) {
+		return func() calculus { return softCalculus{newStraightener(s.atlas, net)} }, err
+	}
 	if method == Accurate {
 		return func() calculus { return newStraightener(s.atlas, net) }, err
 	}

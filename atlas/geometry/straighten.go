@@ -14,6 +14,8 @@ import (
 const (
 	maxRoutes  = 4
 	maxRetries = 3
+	// sidesPerLink bounds the work where one chart on the way is far smaller than the rest.
+	sidesPerLink = 8
 	// The tolerances are shares of a path's energy: enough to compare routes, to
 	// give a length, and to give a direction, whose error goes as their root.
 	routeTolerance     = 1e-4
@@ -62,7 +64,7 @@ func (s *straightener) sides(polygon atlas.Matrix, nodes []int32) int {
 		mean, most = mean+density, max(most, density)
 	}
 	mean /= float64(len(nodes) + 1)
-	return 2 * int(math.Ceil(min(length*max(mean, min(most/1.5, 4*mean)), taut.MaxSides)/2))
+	return 2 * int(math.Ceil(min(length*max(mean, min(most/1.5, 4*mean)), float64(sidesPerLink*(len(nodes)+2)), taut.MaxSides)/2))
 }
 
 // straighten leaves in s.path the shortest geodesic that one of the routes from

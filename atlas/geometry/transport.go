@@ -70,13 +70,13 @@ func setLength(v []float64, length float64) {
 // carrier is the scratch space that carries frames along a path.
 type carrier struct {
 	dim                                   int
-	chord, local                          []float64
+	chord, turned, local                  []float64
 	rotation, coarse, turn, gram, product []float64 // d x d
 }
 
 func newCarrier(d, ambient int) carrier {
 	square := func() []float64 { return make([]float64, d*d) }
-	return carrier{d, make([]float64, ambient), make([]float64, 2*d), square(), square(), square(), square(), square()}
+	return carrier{d, make([]float64, ambient), make([]float64, ambient), make([]float64, 2*d), square(), square(), square(), square(), square()}
 }
 
 // carry writes the matrix that takes coordinates in the path's first frame to

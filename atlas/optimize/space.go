@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
@@ -19,6 +20,7 @@ type place struct {
 	frame []float64 // empty for a closed form
 	scale float64   // a length over which the surface is nearly flat
 
+	loose  bool // among soft charts, where every direction is open
 	onEdge bool
 	inward []float64 // the edge's unit normal, if onEdge
 	pinned bool      // descent points out of the data, so only moves along the edge are open
@@ -81,7 +83,7 @@ func (s *space) newPlace() *place {
 func (s *space) record(at *place) {
 	copy(at.point, s.cursor.Point)
 	copy(at.frame, s.cursor.Frame)
-	at.scale, at.pinned = s.cursor.Scale, false
+	at.scale, at.pinned, at.loose = s.cursor.Scale, false, soft.Loose(&s.cursor.Site)
 	at.onEdge = s.cursor.Depth(at.inward) < edgeDepth && normalize(at.inward) > 0
 }
 
@@ -146,8 +148,10 @@ func (s *space) open(dst []float64, at *place, v []float64) {
 		s.formulas.Tangent(dst, at.point, v)
 		return
 	}
-	simd.MulT(s.coordinates, v, at.frame, 1, len(v), len(s.coordinates))
-	simd.Mul(dst, s.coordinates, at.frame, 1, len(s.coordinates), len(dst))
+	if copy(dst, v); !at.loose {
+		simd.MulT(s.coordinates, v, at.frame, 1, len(v), len(s.coordinates))
+		simd.Mul(dst, s.coordinates, at.frame, 1, len(s.coordinates), len(dst))
+	}
 	if at.pinned {
 		simd.Axpy(-simd.Dot(dst, at.inward), at.inward, dst)
 	}

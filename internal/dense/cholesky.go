@@ -107,3 +107,15 @@ func shortDot(a, b []float64) (sum float64) {
 	}
 	return sum
 }
+
+// CompleteBasis adds coordinate directions to the first rank rows until there are size.
+func CompleteBasis(axes []float64, rank, size, n int) {
+	for column := 0; rank < size; column++ {
+		axis := axes[rank*n : (rank+1)*n]
+		clear(axis)
+		axis[column%n] = 1
+		if Orthonormalize(axes, rank+1, n) {
+			rank++
+		}
+	}
+}

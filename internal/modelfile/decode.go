@@ -68,10 +68,10 @@ func checkVersion(metadata map[string]string) error {
 	switch number, _ := strconv.Atoi(version); {
 	case !ok:
 		return foreign()
-	case version == formatVersion:
+	case version == "1" || version == "2":
 		return nil
-	case number > 1:
-		return check.Errorf("the model file has format %d, and this atlaslearn reads format %s; upgrade atlaslearn", number, formatVersion)
+	case number > newestFormat:
+		return check.Errorf("the model file has format %d, and this atlaslearn reads up to format %d; upgrade atlaslearn", number, newestFormat)
 	default:
 		return damaged("its format version is unreadable")
 	}
@@ -118,7 +118,7 @@ func Decode(data []byte) (file File, err error) {
 	if err != nil {
 		return File{}, err
 	}
-	content := File{f.metadata[kindKey], map[string]string{}, map[string][]float64{}, map[string][]int32{}}
+	content := File{f.metadata[kindKey], map[string]string{}, map[string][]float64{}, map[string][]int32{}, f.metadata[versionKey] == "2"}
 	for key, value := range f.metadata {
 		if !strings.HasPrefix(key, reservedPrefix) {
 			content.Attributes[key] = value

@@ -138,7 +138,10 @@ func buildSchema(b *flatbuffers.Builder, f File, columns []column) (schema, chec
 	for _, c := range columns {
 		fields = append(fields, buildColumn(b, c))
 	}
-	metadata := map[string]string{versionKey: formatVersion, kindKey: f.Kind, checksumKey: blankChecksum}
+	metadata := map[string]string{versionKey: "1", kindKey: f.Kind, checksumKey: blankChecksum}
+	if f.NeedsFormat2 {
+		metadata[versionKey] = "2"
+	}
 	maps.Copy(metadata, f.Attributes)
 	for _, name := range slices.Sorted(maps.Keys(metadata)) {
 		key, value := b.CreateString(name), b.CreateString(metadata[name])

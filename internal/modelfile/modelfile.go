@@ -17,10 +17,12 @@ type File struct {
 	Attributes map[string]string
 	Floats     map[string][]float64
 	Ints       map[string][]int32
+	// NeedsFormat2 marks content that a reader of format 1 does not know. All else is written for that reader too.
+	NeedsFormat2 bool
 }
 
 const (
-	formatVersion = "1"
+	newestFormat = 2
 
 	maxSize     = 4 << 30
 	maxMetadata = 16 << 20 // bytes in the schema or the footer

@@ -79,7 +79,7 @@ func TestEveryTruncationAndChangedByteIsRefused(t *testing.T) {
 }
 
 func TestNewerFormatSaysToUpgrade(t *testing.T) {
-	newer := bytes.ReplaceAll(encode(t, example), []byte("\x01\x00\x00\x001\x00"), []byte("\x01\x00\x00\x002\x00"))
+	newer := bytes.ReplaceAll(encode(t, example), []byte("\x01\x00\x00\x001\x00"), []byte("\x01\x00\x00\x003\x00"))
 	_, err := Decode(reseal(newer))
 	wantRefusal(t, err, "upgrade atlaslearn")
 }

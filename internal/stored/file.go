@@ -20,32 +20,48 @@ type field struct {
 	length int
 }
 
-// chartFloats lists the float arrays of a chart with the given number of samples.
-func chartFloats(m *Model, c *Chart, samples int) []field {
-	d, ambient := m.Dim, m.AmbientDim
-	terms, enclosed := monomial.Count(d, c.Degree), 0
+// chartFloats lists the float arrays of chart i, which has the given numbers of samples and nodes.
+func chartFloats(m *Model, i, samples, nodes int) []field {
+	c, d, ambient := &m.Charts[i], m.DimOf(i), m.AmbientDim
+	terms, domain, shares, enclosed := monomial.Count(d, c.Degree), d, 0, 0
+	if i >= m.NumThin() {
+		terms, domain, shares = 0, 0, d
+	}
 	if m.Paper {
 		enclosed = ambient
 	}
-	return []field{
+	fields := []field{
 		{"center", &c.Center, ambient},
 		{"basis", &c.Basis, d * ambient},
 		{"spread", &c.Spread, d},
 		{"coefficients", &c.Coefficients, terms * ambient},
 		{"covariance", &c.Covariance, terms * terms},
-		{"domain_center", &c.Domain.Center, d},
-		{"domain_shape", &c.Domain.Shape, d * d},
+		{"domain_center", &c.Domain.Center, domain},
+		{"domain_shape", &c.Domain.Shape, domain * domain},
 		{"ambient_center", &c.Ambient.Center, enclosed},
 		{"ambient_shape", &c.Ambient.Shape, enclosed * enclosed},
 		{"samples", &c.Samples, d * samples},
 		{"reach", &c.Reach, samples},
 	}
+	if m.NumSoft > 0 {
+		fields = append(fields, field{"shares", &c.Shares, shares}, field{"nodes", &c.Nodes, nodes * ambient}, field{"masses", &c.Masses, nodes})
+	}
+	return fields
 }
 
+// lengths are those of a chart's lists.
+type lengths struct{ samples, nodes, neighbors int }
+
 // chartScalars names the numbers that a chart has one of.
-func chartScalars(c *Chart) (map[string]*float64, map[string]*int) {
-	return map[string]*float64{"residual": &c.Residual, "noise": &c.Noise, "directions": &c.Directions, "damping": &c.Damping},
-		map[string]*int{"degree": &c.Degree, "n_own": &c.Own, "size": &c.Size, "local_dim": &c.LocalDim}
+func chartScalars(m *Model, c *Chart, n *lengths) (reals map[string]*float64, counts map[string]*int) {
+	reals = map[string]*float64{"residual": &c.Residual, "noise": &c.Noise, "directions": &c.Directions, "damping": &c.Damping}
+	counts = map[string]*int{
+		"degree": &c.Degree, "n_own": &c.Own, "size": &c.Size, "local_dim": &c.LocalDim, "n_samples": &n.samples, "n_neighbors": &n.neighbors,
+	}
+	if m.NumSoft > 0 {
+		reals["width"], counts["n_nodes"] = &c.Width, &n.nodes
+	}
+	return reals, counts
 }
 
 // header is the attribute "atlas", a JSON object.
@@ -55,11 +71,13 @@ type header struct {
 	Paper      bool     `json:"paper"`
 	Outliers   int      `json:"n_outliers"`
 	Notes      []string `json:"notes"`
+	NumSoft    int      `json:"n_soft,omitempty"`
+	ThinDim    int      `json:"thin_dim,omitempty"`
 }
 
 // Encode returns the model as an Arrow IPC file.
 func (data *Model) Encode() ([]byte, error) {
-	text, err := json.Marshal(header{data.Dim, data.AmbientDim, data.Paper, data.Outliers, data.Notes})
+	text, err := json.Marshal(header{data.Dim, data.AmbientDim, data.Paper, data.Outliers, data.Notes, data.NumSoft, data.ThinDim})
 	if err != nil {
 		return nil, err
 	}
@@ -67,23 +85,25 @@ func (data *Model) Encode() ([]byte, error) {
 	ints := map[string][]int32{"labels": data.Labels, "neighbors": nil}
 	for i := range data.Charts {
 		c := &data.Charts[i]
-		for _, f := range chartFloats(data, c, len(c.Reach)) {
+		n := lengths{len(c.Reach), len(c.Masses), len(c.Neighbors)}
+		for _, f := range chartFloats(data, i, n.samples, n.nodes) {
 			floats[f.name] = append(floats[f.name], *f.values...)
 		}
-		reals, counts := chartScalars(c)
+		reals, counts := chartScalars(data, c, &n)
 		for name, value := range reals {
 			floats[name] = append(floats[name], *value)
 		}
 		for name, value := range counts {
 			ints[name] = append(ints[name], int32(*value))
 		}
-		ints["n_samples"] = append(ints["n_samples"], int32(len(c.Reach)))
-		ints["n_neighbors"] = append(ints["n_neighbors"], int32(len(c.Neighbors)))
 		for _, j := range c.Neighbors {
 			ints["neighbors"] = append(ints["neighbors"], int32(j))
 		}
 	}
-	return modelfile.Encode(modelfile.File{Kind: fileKind, Attributes: map[string]string{fileKind: string(text)}, Floats: floats, Ints: ints})
+	return modelfile.Encode(modelfile.File{
+		Kind: fileKind, Attributes: map[string]string{fileKind: string(text)}, Floats: floats, Ints: ints,
+		NeedsFormat2: data.NumSoft > 0 || data.Dim == data.AmbientDim,
+	})
 }
 
 // Decode reads the result of [Model.Encode]. A file that is damaged,
@@ -121,20 +141,21 @@ func readModel(file modelfile.File) (data Model, fault string) {
 	var h header
 	err := json.Unmarshal([]byte(file.Attributes[fileKind]), &h)
 	count := len(file.Ints["degree"])
-	if err != nil || h.Dim < 1 || h.Dim > MaxDim || h.AmbientDim <= h.Dim || h.AmbientDim > MaxAmbientDim ||
-		count < 1 || count > MaxCharts || h.Outliers < 0 {
+	if err != nil || h.Dim < 1 || h.Dim > MaxDim || h.AmbientDim < h.Dim || h.AmbientDim > MaxAmbientDim ||
+		count < 1 || count > MaxCharts || h.Outliers < 0 ||
+		h.NumSoft < 0 || h.NumSoft > count || (h.NumSoft > 0 && (h.Paper || h.ThinDim > h.Dim || (h.NumSoft < count && h.ThinDim < 1))) {
 		return data, "its header"
 	}
 	data = Model{
-		Dim: h.Dim, AmbientDim: h.AmbientDim, Paper: h.Paper, Outliers: h.Outliers, Notes: h.Notes,
+		Dim: h.Dim, AmbientDim: h.AmbientDim, Paper: h.Paper, Outliers: h.Outliers, Notes: h.Notes, NumSoft: h.NumSoft, ThinDim: h.ThinDim,
 		Charts: make([]Chart, count), Labels: file.Ints["labels"],
 	}
 	for i := range data.Charts {
-		if fault := readChart(file, &data, &data.Charts[i]); fault != "" {
+		if fault := readChart(file, &data, i); fault != "" {
 			return data, fault
 		}
 	}
-	for _, f := range chartFloats(&data, &data.Charts[0], 0) {
+	for _, f := range chartFloats(&data, 0, 0, 0) {
 		if len(file.Floats[f.name]) > 0 {
 			return data, f.name
 		}
@@ -142,10 +163,9 @@ func readModel(file modelfile.File) (data Model, fault string) {
 	return data, ""
 }
 
-func readChart(file modelfile.File, data *Model, c *Chart) (fault string) {
-	var samples, neighbors int
-	reals, counts := chartScalars(c)
-	counts["n_samples"], counts["n_neighbors"] = &samples, &neighbors
+func readChart(file modelfile.File, data *Model, i int) (fault string) {
+	c, n := &data.Charts[i], lengths{}
+	reals, counts := chartScalars(data, c, &n)
 	for name, value := range counts {
 		next, ok := take(file.Ints, name, 1)
 		if !ok || next[0] < 0 {
@@ -160,16 +180,16 @@ func readChart(file modelfile.File, data *Model, c *Chart) (fault string) {
 		}
 		*value = next[0]
 	}
-	if c.Degree < 1 || c.Degree > MaxDegree || monomial.Count(data.Dim, c.Degree) > MaxTerms {
+	if c.Degree < 1 || c.Degree > MaxDegree || monomial.Count(data.DimOf(i), c.Degree) > MaxTerms {
 		return "degree"
 	}
-	for _, f := range chartFloats(data, c, samples) {
+	for _, f := range chartFloats(data, i, n.samples, n.nodes) {
 		var ok bool
 		if *f.values, ok = take(file.Floats, f.name, f.length); !ok {
 			return f.name
 		}
 	}
-	list, ok := take(file.Ints, "neighbors", neighbors)
+	list, ok := take(file.Ints, "neighbors", n.neighbors)
 	if !ok {
 		return "neighbors"
 	}

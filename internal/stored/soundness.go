@@ -24,43 +24,67 @@ func (data *Model) Fault() string {
 				return "neighbors"
 			}
 		}
-		if fault := c.fault(data.Dim, data.AmbientDim); fault != "" {
+		fault := c.frameFault(data.DimOf(i), data.AmbientDim)
+		if fault == "" && data.NumSoft > 0 {
+			fault = c.softFault()
+		}
+		if fault == "" && i < data.NumThin() {
+			fault = c.polynomialFault(data.DimOf(i))
+		}
+		if fault != "" {
 			return fault
 		}
 	}
 	return ""
 }
 
-func (c *Chart) fault(d, ambient int) string {
-	const least, greatest = 1e-100, 1e150
+const least, greatest = 1e-100, 1e150
+
+func (c *Chart) frameFault(d, ambient int) string {
 	for _, values := range [][]float64{
 		c.Center, c.Basis, c.Spread, c.Coefficients, c.Covariance, c.Domain.Center, c.Domain.Shape,
-		c.Ambient.Center, c.Ambient.Shape, c.Samples, c.Reach, {c.Residual, c.Noise, c.Directions, c.Damping},
+		c.Ambient.Center, c.Ambient.Shape, c.Samples, c.Reach, c.Nodes, c.Masses, {c.Residual, c.Noise, c.Directions, c.Damping, c.Width},
 	} {
 		if slices.ContainsFunc(values, func(v float64) bool { return !(math.Abs(v) < greatest) }) {
 			return "a chart's value"
 		}
 	}
-	switch {
-	case c.Own < 1 || c.Own > len(c.Reach):
-		return "n_own"
-	case slices.Min(c.Spread) < least:
+	if slices.Min(c.Spread) < least {
 		return "spread"
-	case slices.Min(c.Reach) < least:
-		return "reach"
-	}
-	for a := range d {
-		if c.Domain.Shape[a*d+a] < least {
-			return "domain_shape"
-		}
 	}
 	gram := make([]float64, d*d)
 	simd.MulT(gram, c.Basis, c.Basis, d, ambient, d)
 	if !(dense.Distance(gram, dense.Identity(d).Data) < 1e-6) {
 		return "basis"
 	}
-	if !(dense.Norm(c.Coefficients) < 1e12*math.Max(slices.Max(c.Spread), c.Noise)) {
+	return ""
+}
+
+func (c *Chart) softFault() string {
+	switch {
+	case slices.ContainsFunc(c.Shares, func(share float64) bool { return !(share >= 0 && share <= 1) }):
+		return "shares"
+	case len(c.Masses) < 1 || len(c.Masses) > MaxNodes || slices.Min(c.Masses) < 1e-6 || slices.Max(c.Masses) > 1e12:
+		return "masses"
+	case c.Width < least:
+		return "width"
+	}
+	return ""
+}
+
+func (c *Chart) polynomialFault(d int) string {
+	switch {
+	case c.Own < 1 || c.Own > len(c.Reach):
+		return "n_own"
+	case slices.Min(c.Reach) < least:
+		return "reach"
+	case !(dense.Norm(c.Coefficients) < 1e12*math.Max(slices.Max(c.Spread), c.Noise)):
 		return "coefficients"
+	}
+	for a := range d {
+		if c.Domain.Shape[a*d+a] < least {
+			return "domain_shape"
+		}
 	}
 	return ""
 }

@@ -3,8 +3,12 @@
 package stored
 
 import (
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"atlaslearn/internal/dense"
 	"atlaslearn/internal/ellipsoid"
 )
 
@@ -14,6 +18,7 @@ const (
 	MaxAmbientDim   = 50_000
 	MaxDegree       = 6
 	MaxTerms        = 1_000
+	MaxNodes        = 1_024 // of a chart
 	MaxCharts       = 10_000
 	MaxCoefficients = 1 << 27 // over all charts: 1 GiB
 )
@@ -42,8 +47,31 @@ type Chart struct {
 	Samples, Reach []float64
 	Own            int
 
+	Soft
 	Neighbors []int
 	Quality
+}
+
+// ThickChart is the Thickness from which a chart is not manifold-like.
+const ThickChart = 0.35
+
+// Thickness is the noise in one normal direction, against the spread in one tangent direction.
+func (c *Chart) Thickness() float64 {
+	return c.Noise / dense.Norm(c.Spread) * math.Sqrt(float64(len(c.Spread))/math.Max(1, c.Directions))
+}
+
+// Soft is what a soft chart has in place of a polynomial, an ellipsoid and samples.
+// It is flat, with a Center, a Basis and a Spread, and its directions count by degree.
+type Soft struct {
+	Shares []float64 // d, from 0 to 1: how much each row of Basis counts
+	Cover
+}
+
+// Cover marks where a chart's data lies. Every chart of a model with soft charts has one.
+type Cover struct {
+	Nodes  []float64 // m x D: local means of the data
+	Masses []float64 // m
+	Width  float64   // of the Gaussian about each node
 }
 
 // Quality is how well a chart fits.
@@ -62,11 +90,43 @@ type Quality struct {
 // Model is a whole atlas.
 type Model struct {
 	Dim, AmbientDim int
-	Paper           bool // the published method: no overlap and no blending
-	Charts          []Chart
-	Labels          []int32  // the chart of each training point
-	Outliers        int      // anchors left out of every fit
-	Notes           []string // warnings that arose in learning
+	// The last NumSoft charts are soft. Those before them then have the dimension ThinDim, not Dim.
+	NumSoft, ThinDim int
+	Paper            bool // the published method: no overlap and no blending
+	Charts           []Chart
+	Labels           []int32  // the chart of each training point
+	Outliers         int      // anchors left out of every fit
+	Notes            []string // warnings that arose in learning
+}
+
+// NumThin returns the number of polynomial charts.
+func (data *Model) NumThin() int { return len(data.Charts) - data.NumSoft }
+
+// DimOf returns the number of coordinates that a chart was fitted in.
+func (data *Model) DimOf(chart int) int {
+	if data.NumSoft > 0 && chart < data.NumThin() {
+		return data.ThinDim
+	}
+	return data.Dim
+}
+
+// Counted returns how many of a chart's directions count.
+func (data *Model) Counted(chart int) float64 {
+	if chart < data.NumThin() {
+		return float64(data.DimOf(chart))
+	}
+	return floats.Sum(data.Charts[chart].Shares)
+}
+
+// ThinPart returns the polynomial charts as a model of their own, which shares their arrays.
+func (data *Model) ThinPart() Model {
+	part := Model{Dim: data.ThinDim, AmbientDim: data.AmbientDim, Charts: slices.Clone(data.Charts[:data.NumThin()])}
+	for i := range part.Charts {
+		c := &part.Charts[i]
+		thin, _ := slices.BinarySearch(c.Neighbors, len(part.Charts))
+		c.Neighbors = c.Neighbors[:thin]
+	}
+	return part
 }
 
 // Weigher is offered by a model's evaluator, for the pass that streams points into its charts.

@@ -110,11 +110,6 @@ func (c *chart) sample(xi []float64, j int) {
 	}
 }
 
-// thickness is the noise in one normal direction, against the spread in one tangent direction.
-func (c *chart) thickness() float64 {
-	return c.Noise / c.radius * math.Sqrt(float64(len(c.Spread))/math.Max(1, c.Directions))
-}
-
 // Leeway is how far from the surface a training point of the chart could lie.
 func (m *Model) Leeway(chart int) float64 {
 	c := &m.charts[chart]

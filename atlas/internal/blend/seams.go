@@ -7,6 +7,7 @@ import (
 	"atlaslearn/atlas/internal/surface"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
+	"atlaslearn/internal/stored"
 )
 
 // NewInspector returns a function, for one goroutine, that examines a chart.
@@ -18,7 +19,7 @@ func (m *Model) NewInspector() func(chart int) surface.Findings { return m.NewSh
 func (b *Sheet) inspect(index int) surface.Findings {
 	c := &b.charts[index]
 	result := surface.Findings{
-		Thin: c.LocalDim <= b.dim && c.thickness() < thickChart,
+		Thin: c.LocalDim <= b.dim && c.Thickness() < stored.ThickChart,
 		Gaps: make([]float64, len(c.Neighbors)),
 	}
 	if len(c.Neighbors) == 0 {
@@ -64,7 +65,7 @@ func (b *Sheet) inspect(index int) surface.Findings {
 // crosses reports whether another thin chart has data of its own at this point, and a clearly different tangent space.
 func (b *Sheet) crosses(index int, xi []float64, other *member) bool {
 	c := &b.charts[other.chart]
-	if b.charts[index].thickness() > thinChart || c.thickness() > thinChart || c.Domain.Level(other.xi, b.level) > 1 {
+	if b.charts[index].Thickness() > thinChart || c.Thickness() > thinChart || c.Domain.Level(other.xi, b.level) > 1 {
 		return false
 	}
 	if b.density(other); simd.Dot(b.kernel[:c.Own], b.ones[:c.Own]) < innerDensity {

@@ -58,9 +58,8 @@ const (
 
 // The report.
 const (
-	// Thickness is the noise in one normal direction, against the spread in one tangent direction.
-	// Only below thinChart is a tangent space sure enough to show a crossing.
-	thinChart, thickChart = 0.1, 0.35
+	// Only below a thickness of thinChart is a tangent space sure enough to show a crossing.
+	thinChart = 0.1
 	// Sheets cross where they pass within this share of an anchor's reach, at 30 degrees or more.
 	crossingReach, crossingSquaredSine = 0.5, 0.25
 	// Fewer anchors than leastCrossings are the corner of a steep chart.

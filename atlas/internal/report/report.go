@@ -60,6 +60,6 @@ func Measure(ctx context.Context, data *stored.Model, kind surface.Kind, edges [
 		r.Crossings.Data = append(r.Crossings.Data, seams[i].Crossings...)
 	}
 	r.Crossings.Rows = len(r.Crossings.Data) / data.AmbientDim
-	r.Warnings = append(slices.Clone(data.Notes), r.warnings(data.Dim, thick)...)
+	r.Warnings = append(slices.Clone(data.Notes), r.warnings(data.Dim, thick, data.NumSoft)...)
 	return r, nil
 }

@@ -12,7 +12,13 @@ type Site struct {
 	Frame []float64 // d x D orthonormal rows that span the tangent space; their order and signs are arbitrary
 	Chart int       // the chart that counts most here
 	Scale float64   // a length over which the surface is nearly flat
+
+	mover Mover
 }
+
+// Attach makes a mover that of the site, and MoverOf returns it.
+func Attach(site *Site, mover Mover) { site.mover = mover }
+func MoverOf(site *Site) Mover       { return site.mover }
 
 // Mover keeps a Site on a surface, for one goroutine. atlas.Cursor documents its methods.
 type Mover interface {

@@ -43,11 +43,12 @@ def test_flat_data_has_its_rank():
     assert al.estimate_dimension(X).dim == 3
 
 
-def test_no_gap_is_a_guess_and_learn_says_so():
+def test_no_gap_is_a_guess_and_learn_says_so_if_it_needs_one():
     X = np.random.default_rng(0).standard_normal((1500, 25))
     assert not al.estimate_dimension(X).clear
     with pytest.warns(al.AtlasWarning, match="is a guess"):
-        assert any("is a guess" in warning for warning in al.learn(X).report().warnings)
+        assert any("is a guess" in warning for warning in al.learn(X, degree=2).report().warnings)
+    assert any("are soft" in warning for warning in al.learn(X).report().warnings)
 
 
 def test_cyclooctane(data):

@@ -213,7 +213,7 @@ def test_dask_and_zarr_coordinates(adata):
     ("step", "message"),
     [
         (lambda a: al.tl.learn(a, use_rep="X_scVI"), "scanpy.pp.pca"),
-        (lambda a: al.tl.learn(a, dim=6), "dim is 6"),
+        (lambda a: al.tl.learn(a, dim=7), "dim is 7"),
         (lambda a: al.tl.learn(a, n_pcs=7), "n_pcs is 7"),
         (lambda a: al.tl.integrate(a, 0, atlas_key="other"), r"al\.tl\.learn"),
         (lambda a: al.tl.integrate(a, {"cell_type": "Stem"}), "it has .*'stem'"),

@@ -5,6 +5,7 @@
 #' * `RunAtlasCurvature()` writes the scalar curvature to `atlas_curvature`, beside
 #'   `atlas_curvature_error`.
 #' * `RunAtlasLocalDimension()` writes the dimension of the data nearby to `atlas_local_dimension`.
+#'   On soft charts it need not be whole.
 #' * `RunAtlasTangentShare()` writes the part of the squared speed that is tangent to
 #'   `atlas_tangent_share`. A random direction has `dim / length(dims)`.
 #' * `RunAtlasTransitionMatrix()` writes a Markov chain on the cells to the graph, or the column
@@ -52,7 +53,10 @@ RunAtlasLocalDimension <- function(object, seed = 0, atlas_key = "atlas", key_ad
                                    n_threads = NULL) {
   where <- atlas_space(object, atlas_key)
   key <- key_name(key_added, atlas_key, "local_dimension")
-  annotate(object, where, key, atlas_estimate_dimension(where$X, seed, n_threads)$local_dim)
+  found <- engine("atl_local_dimensions", list(where$atlas, where$X),
+    seed = seed, n_threads = n_threads
+  )$arrays$dimension
+  annotate(object, where, key, if (all(found == round(found))) as.integer(found) else found)
 }
 
 #' @rdname RunAtlasPseudotime

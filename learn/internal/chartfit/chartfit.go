@@ -32,8 +32,18 @@ type job struct {
 	leastSpread float64
 }
 
-// Fit returns a model without labels, and the cluster of each of its charts.
-func Fit(ctx context.Context, cloud neighbors.Cloud, clusters [][]int32, s Settings) (model stored.Model, final [][]int32, err error) {
+// Result is a model without labels, and the cluster and shape of each of its charts.
+type Result struct {
+	Model    stored.Model
+	Clusters [][]int32
+	Shapes   []Shape
+}
+
+// Shape is the spread of a chart's points along its widest and narrowest axes, and in the widest direction off it.
+type Shape struct{ Widest, Narrowest, Thickness float64 }
+
+// Fit fits the clusters.
+func Fit(ctx context.Context, cloud neighbors.Cloud, clusters [][]int32, s Settings) (r Result, err error) {
 	c := &job{s, cloud, monomial.New(s.Dim, HighestDegree(s.Dim, s.Degree)), leastReach * slices.Min(cloud.Links.Length)}
 	fits := make([]*fit, len(clusters))
 	err = c.each(ctx, len(fits), func(f *fitter, i int) { fits[i] = f.fit(clusters[i], false) })
@@ -44,10 +54,23 @@ func Fit(ctx context.Context, cloud neighbors.Cloud, clusters [][]int32, s Setti
 		fits, err = c.untangle(ctx, fits)
 	}
 	if err != nil {
-		return model, nil, err
+		return r, err
 	}
-	model, err = c.assemble(ctx, fits)
-	return model, clustersOf(fits), err
+	for _, t := range fits {
+		r.Shapes = append(r.Shapes, t.shape())
+	}
+	r.Clusters = clustersOf(fits)
+	r.Model, err = c.assemble(ctx, fits)
+	return r, err
+}
+
+// shape counts the ring too, since a thin slice of a solid fits its own points well.
+func (t *fit) shape() Shape {
+	miss := t.noise
+	if ring := t.misses[t.own:]; len(ring) > 0 {
+		miss = max(miss, stats.Median(slices.Clone(ring)))
+	}
+	return Shape{t.spread[0], t.narrowest, max(t.thickness[0], miss/math.Sqrt(t.directions))}
 }
 
 func clustersOf(fits []*fit) [][]int32 {

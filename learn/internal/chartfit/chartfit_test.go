@@ -18,9 +18,10 @@ func TestAChartMeasuresTheNoiseAboutAParaboloid(t *testing.T) {
 		x[0], x[1] = 2*random.Float64()-1, random.Float64()-0.5
 		x[2] = 0.1 * x[0] * x[0]
 	})
-	cloud := must.Get(neighbors.Search(t.Context(), x, neighbors.Default))
-	model, clusters, err := chartfit.Fit(t.Context(), cloud, partition.Groups(make([]int32, x.Rows), 1), chartfit.Settings{Dim: 2})
-	if err != nil || len(clusters) != 1 || model.Charts[0].Degree < 2 || math.Abs(model.Charts[0].Noise/noise-1) > 0.1 {
-		t.Errorf("%d charts, the first with noise %v (%v); want one that is curved, with %v", len(clusters), model.Charts[0].Noise, err, noise)
+	cloud := must.Get(neighbors.Search(t.Context(), x, neighbors.Default, true))
+	r, err := chartfit.Fit(t.Context(), cloud, partition.Groups(make([]int32, x.Rows), 1), chartfit.Settings{Dim: 2})
+	model, clusters := must.Get(r, err).Model, r.Clusters
+	if len(clusters) != 1 || model.Charts[0].Degree < 2 || math.Abs(model.Charts[0].Noise/noise-1) > 0.1 {
+		t.Errorf("%d charts, the first with noise %v ; want one that is curved, with %v", len(clusters), model.Charts[0].Noise, noise)
 	}
 }

@@ -5,6 +5,7 @@ package dimension
 import (
 	"context"
 	"math"
+	"slices"
 
 	"atlaslearn/internal/dense"
 )
@@ -16,12 +17,14 @@ type Estimate struct {
 	Scales   []float64
 	Spectrum dense.Matrix
 	Scale    int
+	// Worth is the dimension in which thin charts are worth trying, on all the cloud or on a part, or else 0.
+	Worth int
 }
 
 // Global finds the smallest scale at which a few directions stand clear of the rest.
 func Global(ctx context.Context, points dense.Matrix) (*Estimate, error) {
 	scales := scalesOf(points.Rows)
-	radii, spectrum, err := multiscale(ctx, points, scales)
+	radii, spectrum, probes, err := multiscale(ctx, points, scales)
 	if err != nil {
 		return nil, err
 	}
@@ -33,20 +36,28 @@ func Global(ctx context.Context, points dense.Matrix) (*Estimate, error) {
 			rank++
 		}
 	}
+	e.Worth = sharpPart(probes, scales, rank)
 	for i, at := range scales {
 		values := usable(spectrum.Row(i)[:rank], at.patch)
 		if dim, gap := widestGap(values); isClear(values, dim, gap) {
-			e.Dim, e.Scale, e.Clear = dim, i, true
+			// A gap that only shows from afar may be the arrangement of unlike parts.
+			if e.Dim, e.Scale, e.Clear = dim, i, true; i <= fallbackScale || e.Worth == 0 {
+				e.Worth = dim
+			}
 			return e, nil
 		}
 	}
 	e.Scale = min(len(scales)-1, fallbackScale)
 	values := spectrum.Row(e.Scale)
 	if rank < len(values) && pointsPerValue*rank <= max(pointsPerValue, scales[e.Scale].patch) && values[rank-1] > standingShare*values[0] {
-		e.Dim, e.Clear = rank, true
+		e.Dim, e.Worth, e.Clear = rank, rank, true
 		return e, nil
 	}
-	e.Dim = max(1, min(guessDimension(spectrum, scales, rank), rank-1, points.Rows/pointsPerGuess))
+	guess, gapped := guessDimension(spectrum, scales, rank)
+	e.Dim = max(1, min(guess, rank-1, points.Rows/pointsPerGuess))
+	if e.Worth == 0 && (gapped || rank <= cheapRank) {
+		e.Worth = e.Dim
+	}
 	return e, nil
 }
 
@@ -66,6 +77,24 @@ func usable(spectrum []float64, patch int) []float64 {
 	return spectrum[:min(len(spectrum), max(2, patch/pointsPerValue+1))]
 }
 
+// sharpPart returns the dimension that most probes show beyond doubt at a small scale, if enough do, or else 0.
+func sharpPart(probes []dense.Matrix, scales []scale, rank int) int {
+	votes := make([]int, rank)
+	for _, probe := range probes {
+		for i := 1; i <= min(fallbackScale, len(scales)-1); i++ {
+			values := usable(probe.Row(i)[1:1+rank], scales[i].patch)
+			if dim, gap := widestGap(values); isClear(values, dim, gap) && values[dim] <= sharpDrop*values[dim-1] {
+				votes[dim]++
+				break
+			}
+		}
+	}
+	if most := slices.Max(votes); float64(most) >= sharpShare*float64(len(probes)) {
+		return slices.Index(votes, most)
+	}
+	return 0
+}
+
 // isClear reports whether the gap after dim values is wide, and far wider than the next widest.
 func isClear(values []float64, dim int, gap float64) bool {
 	return dim < len(values) && gap >= clearGap && values[dim] <= clearDrop*values[dim-1] && rivalGap(values, dim) <= clearRival*gap
@@ -83,7 +112,7 @@ func rivalGap(values []float64, dim int) (rival float64) {
 
 // guessDimension takes the most marked gap at any scale, measured against the
 // next widest, or failing one, the directions that stand above half the first.
-func guessDimension(spectrum dense.Matrix, scales []scale, rank int) int {
+func guessDimension(spectrum dense.Matrix, scales []scale, rank int) (guess int, gapped bool) {
 	best, sharpest := 0, guessSharpness
 	for i, at := range scales {
 		values := usable(spectrum.Row(i)[:rank], at.patch)
@@ -94,7 +123,7 @@ func guessDimension(spectrum dense.Matrix, scales []scale, rank int) int {
 		}
 	}
 	if best > 0 {
-		return best
+		return best, true
 	}
-	return max(2, min(aboveHalf(spectrum.Row(min(len(scales)-1, fallbackScale))), maxGuess))
+	return max(2, min(aboveHalf(spectrum.Row(min(len(scales)-1, fallbackScale))), maxGuess)), false
 }

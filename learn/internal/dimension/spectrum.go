@@ -98,10 +98,11 @@ func (s *spectra) around(dst dense.Matrix, probe int, scales []scale) {
 }
 
 // multiscale returns the median radius and spreads at each scale, over some probes of a shuffled cloud.
-func multiscale(ctx context.Context, points dense.Matrix, scales []scale) (radii []float64, spectrum dense.Matrix, err error) {
+// It also returns each probe's own, with the radii in the first column.
+func multiscale(ctx context.Context, points dense.Matrix, scales []scale) (radii []float64, spectrum dense.Matrix, all []dense.Matrix, err error) {
 	probes := min(points.Rows, max(fewestProbes, min(mostProbes, points.Rows/pointsPerProbe)))
 	width := min(points.Cols, stored.MaxDim+1)
-	all := make([]dense.Matrix, probes)
+	all = make([]dense.Matrix, probes)
 	advance := parallel.Stage(ctx, "estimating the dimension", probes)
 	err = parallel.ForWith(ctx, probes, 1, func() *spectra { return newSpectra(points) }, func(s *spectra, probe, _ int) error {
 		all[probe] = dense.New(len(scales), 1+width)
@@ -110,7 +111,7 @@ func multiscale(ctx context.Context, points dense.Matrix, scales []scale) (radii
 		return nil
 	})
 	if err != nil {
-		return nil, spectrum, err
+		return nil, spectrum, nil, err
 	}
 	radii, spectrum = make([]float64, len(scales)), dense.New(len(scales), width)
 	column := make([]float64, probes)
@@ -128,5 +129,5 @@ func multiscale(ctx context.Context, points dense.Matrix, scales []scale) (radii
 			spectrum.Row(i)[j] = size * middle(func(row []float64) float64 { return row[1+j] / math.Max(row[1], 1e-300) }, i)
 		}
 	}
-	return radii, spectrum, nil
+	return radii, spectrum, all, nil
 }

@@ -26,6 +26,10 @@ const (
 	maxGuess, pointsPerGuess = 10, 10
 	// One neighbourhood's last steep drop is from above localStanding, to below localDrop of that.
 	localStanding, localDrop = 0.35, 0.5
+	// A part of the cloud may be a manifold if sharpShare of the probes drop to sharpDrop. Less costs thin fits that come to nothing.
+	sharpShare, sharpDrop = 0.15, 0.25
+	// Up to cheapRank, thin charts are quick to try on any guess.
+	cheapRank = 3
 	// rankFloor is above the rounding of float32.
 	rankFloor = 1e-5
 )

@@ -30,8 +30,9 @@ func newCloud(points dense.Matrix, nearest *graph.Graph) Cloud {
 	return Cloud{points, nearest, nearest.Symmetric()}
 }
 
-// Search links each of the distinct points to its k nearest.
-func Search(ctx context.Context, points dense.Matrix, k int) (Cloud, error) {
+// Search links each of the distinct points to its k nearest. If parted
+// is set, a small group that lies far from the rest is not linked to it.
+func Search(ctx context.Context, points dense.Matrix, k int, parted bool) (Cloud, error) {
 	index, err := knn.Build(ctx, points)
 	if err != nil {
 		return Cloud{}, err
@@ -43,6 +44,9 @@ func Search(ctx context.Context, points dense.Matrix, k int) (Cloud, error) {
 	g := &graph.Graph{Start: make([]int, points.Rows+1), To: found.Index, Length: found.Distance}
 	for i := range g.Start {
 		g.Start[i] = i * k
+	}
+	if parted {
+		dropForced(g, k)
 	}
 	return newCloud(points, g), nil
 }
@@ -103,4 +107,33 @@ func (c Cloud) Radius(point int32) float64 {
 		return 0
 	}
 	return lengths[len(lengths)/2]
+}
+
+const (
+	// A link is forced if it is forcedRatio times as long as the whole neighbourhood of the point
+	// that it leads to, and as the way to its own point's islandSize - 1 nearest. Less parts real bridges.
+	forcedRatio, islandSize = 3, 4
+)
+
+// dropForced removes the links that a small, far group has only because it is smaller than a neighbourhood.
+func dropForced(g *graph.Graph, k int) {
+	if k < islandSize {
+		return
+	}
+	reach := make([]float64, g.Len())
+	for i := range reach {
+		reach[i] = g.Length[(i+1)*k-1]
+	}
+	kept := 0
+	for i := range reach {
+		own := g.Length[i*k+islandSize-2]
+		for e := i * k; e < (i+1)*k; e++ {
+			if g.Length[e] <= forcedRatio*max(own, reach[g.To[e]]) {
+				g.To[kept], g.Length[kept] = g.To[e], g.Length[e]
+				kept++
+			}
+		}
+		g.Start[i+1] = kept
+	}
+	g.To, g.Length = g.To[:kept], g.Length[:kept]
 }

@@ -25,7 +25,7 @@ const (
 // Inliers marks the points that sit among their like, and all that those
 // reach along the graph. Reaching, rather than judging each point alone, keeps
 // the thin side of a sudden change in density attached. It marks all
-// the points rather than under half of them, or under fewest.
+// the points rather than under half of them, or under fewest. A dim of 0 is for data that is no manifold.
 func Inliers(ctx context.Context, c Cloud, dim, fewest int) ([]bool, error) {
 	g, n := c.Nearest, c.Points.Rows
 	radii := make([]float64, n)
@@ -73,7 +73,7 @@ func findScattered(ctx context.Context, c Cloud, dim int, radii []float64) ([]bo
 			sparse = append(sparse, int32(i))
 		}
 	}
-	if float64(len(sparse)) > maxScatter*float64(len(radii)) {
+	if float64(len(sparse)) > maxScatter*float64(len(radii)) || dim == 0 {
 		return marks, nil
 	}
 	return marks, parallel.ForWith(ctx, len(sparse), 64, func() *pca.Solver { return pca.New(dim) }, func(s *pca.Solver, lo, hi int) error {

@@ -43,9 +43,8 @@ func (s Settings) rounds(points int) int {
 func Medoids(ctx context.Context, c neighbors.Cloud, s Settings) ([][]int32, error) {
 	random := rand.New(rand.NewPCG(s.Seed, 1))
 	components := c.Links.Components()
-	if len(components) > s.Limit {
-		return nil, check.Errorf("the neighbour graph of X falls into %d pieces, and the limit is %d; raise n_neighbors, or merge points that nearly coincide",
-			len(components), s.Limit)
+	if err := CheckPieces(len(components), s.Limit); err != nil {
+		return nil, err
 	}
 	cells := graph.NewVoronoi(c.Links)
 	var medoids []int32
@@ -82,6 +81,14 @@ func Medoids(ctx context.Context, c neighbors.Cloud, s Settings) ([][]int32, err
 	return Groups(cells.Cell, len(medoids)), nil
 }
 
+// CheckPieces refuses more connected components than there can be charts.
+func CheckPieces(count, limit int) error {
+	if count > limit {
+		return check.Errorf("the neighbour graph of X falls into %d pieces, and the limit is %d; raise n_neighbors, or merge points that nearly coincide", count, limit)
+	}
+	return nil
+}
+
 // drawFar draws a point with probability proportional to its squared distance.
 func drawFar(distances []float64, random *rand.Rand) (drawn int32) {
 	left := random.Float64() * simd.Dot(distances, distances)
@@ -111,10 +118,7 @@ func newMedoidFinder(c neighbors.Cloud, paper bool) *medoidFinder {
 // find returns the member nearest the cluster's mean, which is the medoid of a
 // nearly flat cluster. The published method tries several by their graph distances.
 func (f *medoidFinder) find(members, labels []int32) int32 {
-	clear(f.mean)
-	for _, i := range members {
-		simd.Axpy(1/float64(len(members)), f.Points.Row(int(i)), f.mean)
-	}
+	Mean(f.mean, f.Points, members)
 	for _, i := range members {
 		f.distance[i] = simd.SqDist(f.Points.Row(int(i)), f.mean)
 	}

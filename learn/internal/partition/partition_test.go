@@ -14,7 +14,7 @@ import (
 func TestNoClusterJoinsTwoSheets(t *testing.T) {
 	x := shapes.Cloud(2000, 3, 1, 0, shapes.Sphere)
 	simd.Scale(2, x.Slice(0, 1000).Data)
-	cloud := must.Get(neighbors.Search(t.Context(), x, 8))
+	cloud := must.Get(neighbors.Search(t.Context(), x, 8, true))
 	clusters := must.Get(partition.Medoids(t.Context(), cloud, partition.Settings{Count: 10, Limit: 10}))
 	if len(clusters) != 10 || len(slices.Concat(clusters...)) != x.Rows {
 		t.Fatalf("%d clusters hold %d points", len(clusters), len(slices.Concat(clusters...)))

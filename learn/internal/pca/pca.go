@@ -61,7 +61,7 @@ func (p *Solver) Solve(y dense.Matrix, total float64, rounds int) (spreads, axes
 	for a := range rank {
 		p.spreads[a] = math.Sqrt(math.Max(p.spreads[a], 0) / total)
 	}
-	completeBasis(next, rank, size, n)
+	dense.CompleteBasis(next, rank, size, n)
 	return p.spreads, next
 }
 
@@ -86,18 +86,6 @@ func (p *Solver) pivot(axes []float64, y dense.Matrix) int {
 		simd.Axpy(1, along, left)
 	}
 	return len(axes) / n
-}
-
-// completeBasis adds coordinate directions to the first rank rows until there are size.
-func completeBasis(axes []float64, rank, size, n int) {
-	for column := 0; rank < size; column++ {
-		axis := axes[rank*n : (rank+1)*n]
-		clear(axis)
-		axis[column%n] = 1
-		if dense.Orthonormalize(axes, rank+1, n) {
-			rank++
-		}
-	}
 }
 
 // Orient turns each axis towards the first row that lies clearly to one side of it.

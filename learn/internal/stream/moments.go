@@ -47,6 +47,7 @@ const (
 // matrix of the monomials, and their products with the residuals.
 type Layout struct {
 	model   stored.Model
+	dim     int   // of the thin charts, which alone are corrected
 	degrees []int // 0 where only the sums are kept
 	starts  []int
 	basis   *monomial.Basis
@@ -54,22 +55,22 @@ type Layout struct {
 
 // NewLayout gives each chart room for a higher degree than its anchors could support, if refit is set.
 func NewLayout(model stored.Model, degree int, refit bool) *Layout {
-	l := &Layout{model: model, starts: []int{0}}
+	l := &Layout{model: model, dim: model.DimOf(0), starts: []int{0}}
 	top := 1
-	for _, chart := range model.Charts {
+	for i, chart := range model.Charts {
 		room, terms := 0, 0
-		if refit {
+		if refit && i < model.NumThin() {
 			room = chart.Degree + 1
-			if degree > 0 || model.Dim <= 3 {
+			if degree > 0 || l.dim <= 3 {
 				room = stored.MaxDegree
 			}
-			room = max(chart.Degree, min(room, chartfit.HighestDegree(model.Dim, degree)))
-			terms = monomial.Count(model.Dim, room)
+			room = max(chart.Degree, min(room, chartfit.HighestDegree(l.dim, degree)))
+			terms = monomial.Count(l.dim, room)
 		}
 		top, l.degrees = max(top, room), append(l.degrees, room)
 		l.starts = append(l.starts, l.Size()+sumCount+terms*(terms+model.AmbientDim))
 	}
-	l.basis = monomial.New(model.Dim, top)
+	l.basis = monomial.New(l.dim, top)
 	return l
 }
 
@@ -79,7 +80,7 @@ func (l *Layout) Size() int { return l.starts[len(l.starts)-1] }
 func (l *Layout) parts(moments []float64, chart int) (sums, gram, products []float64, terms int) {
 	all := moments[l.starts[chart]:l.starts[chart+1]]
 	if l.degrees[chart] > 0 {
-		terms = monomial.Count(l.model.Dim, l.degrees[chart])
+		terms = monomial.Count(l.dim, l.degrees[chart])
 	}
 	return all[:sumCount], all[sumCount : sumCount+terms*terms], all[sumCount+terms*terms:], terms
 }
@@ -109,7 +110,7 @@ func (l *Layout) Accumulate(ctx context.Context, model *atlas.Model, x atlas.Poi
 	s := &pass{Layout: l, atlas: model, moments: make([]float64, l.Size()), width: 1, byChart: make([][]int32, len(l.degrees))}
 	cols := 0
 	if l.degrees[0] > 0 {
-		s.margin, s.width, cols = overlapMargin, maxShares, l.model.Dim+l.model.AmbientDim
+		s.margin, s.width, cols = overlapMargin, maxShares, l.dim+l.model.AmbientDim
 	}
 	const blockValues = 1 << 21
 	block := min(n, max(4*streamGrain, blockValues/(s.width*(cols+3))))
@@ -154,7 +155,7 @@ func (s *pass) assign(ctx context.Context, x atlas.Points, first, last, firstRow
 	}
 	return parallel.ForWith(ctx, last-first, streamGrain, func() scratch {
 		weigher, _ := s.atlas.NewCharts().(stored.Weigher)
-		return scratch{weigher, make([]float64, streamGrain*ambient), make([]float64, 2*s.model.Dim)}
+		return scratch{weigher, make([]float64, streamGrain*ambient), make([]float64, 2*s.dim)}
 	}, func(w scratch, lo, hi int) error {
 		rows := x.Read(w.buffer, first+lo, first+hi)
 		if err := check.Finite("X", rows, ambient, firstRow+first+lo); err != nil {
@@ -177,7 +178,7 @@ func (s *pass) record(slot, rank int, weigher stored.Weigher, scratch []float64)
 	index, xi, residual := weigher.Gathered(rank)
 	chart := &s.model.Charts[index]
 	out := share{chart: int32(index), square: simd.Dot(residual, residual)}
-	if values := s.values.Row(slot); len(values) > 0 && chart.Domain.Level(xi, scratch) < farLevel {
+	if values := s.values.Row(slot); s.degrees[index] > 0 && chart.Domain.Level(xi, scratch) < farLevel {
 		out.weight = chartfit.Fade(math.Sqrt(out.square), math.Max(thresholdNoises*chart.Noise, chartfit.MissFloor*dense.Norm(chart.Spread)))
 		if rank > 0 {
 			out.weight *= chartfit.RingWeight
@@ -193,7 +194,7 @@ func (s *pass) record(slot, rank int, weigher stored.Weigher, scratch []float64)
 // add takes a chart's shares into its moments, some rows to a matrix product.
 func (s *pass) add(chart int, scratch *[2][]float64) {
 	const batch = 128
-	d, ambient := s.model.Dim, s.model.AmbientDim
+	d, ambient := s.dim, s.model.AmbientDim
 	sums, gram, products, terms := s.parts(s.moments, chart)
 	monomials, residuals := dense.Resize(&scratch[0], batch*terms), dense.Resize(&scratch[1], batch*ambient)
 	rows := 0

@@ -36,7 +36,7 @@ func (l *Layout) Apply(ctx context.Context, moments []float64, fixedDegree bool)
 // correct regresses the residuals of a chart on its monomials. Each degree's
 // part is shrunk by the share of it that noise would explain (James and Stein).
 func (l *Layout) correct(chart *stored.Chart, room int, sums, gram, scores []float64, fixedDegree bool) {
-	d, ambient := l.model.Dim, l.model.AmbientDim
+	d, ambient := l.dim, l.model.AmbientDim
 	terms, total := monomial.Count(d, room), sums[sumWeights]
 	for t := range terms {
 		gram[t*terms+t] += ridgeShare * total

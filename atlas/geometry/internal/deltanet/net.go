@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/parallel"
@@ -33,6 +34,7 @@ type Net struct {
 	Roughness float64
 
 	atlas    atlas.Atlas
+	soft     bool
 	patches  []patch
 	coastal  []bool // whether some link of a node passes near the data's edge
 	doubtful []bool // whether some link of a node leaves the surface or the data
@@ -63,7 +65,7 @@ func New(ctx context.Context, a atlas.Atlas) (*Net, error) {
 			candidates[chart] = append(candidates[chart], anchors.Row(row)...)
 		}
 	}
-	n := &Net{atlas: a, patches: make([]patch, a.NumCharts())}
+	n := &Net{atlas: a, soft: soft.Is(a), patches: make([]patch, a.NumCharts())}
 	want, ambient := max(minChartNodes, nodeBudget/a.NumCharts()), a.AmbientDim()
 	if learned && a.Dim() == 1 {
 		want = max(minChartNodes, want/4)
@@ -80,7 +82,7 @@ func New(ctx context.Context, a atlas.Atlas) (*Net, error) {
 	nodes, gaps := make([]dense.Matrix, a.NumCharts()), make([]float64, a.NumCharts())
 	err := eachChart(func(c *atlas.Cursor, chart int) {
 		points := candidates[chart]
-		if have := len(points) / ambient; have == 0 || (a.Dim() <= maxGridDim && have < 2*want) {
+		if have := len(points) / ambient; have == 0 || (a.Dim() <= maxGridDim && !n.soft && have < 2*want) {
 			points = appendGrid(points, c, bounded, chart, 3*want)
 		}
 		n.patches[chart].scale = bounded.Scale(chart)
@@ -112,7 +114,7 @@ func New(ctx context.Context, a atlas.Atlas) (*Net, error) {
 }
 
 // Rough reports whether the charts disagree so much that fine detail of the surface means nothing.
-func (n *Net) Rough() bool { return n.Roughness > 0.06 }
+func (n *Net) Rough() bool { return n.Roughness > 0.06 || n.soft }
 
 // settle moves a chart's nodes onto the surface, and drops those that leave the chart in doing so, unless all do.
 func settle(ctx context.Context, c *atlas.Cursor, nodes dense.Matrix, scale float64) (kept []float64) {

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
 )
@@ -86,6 +87,7 @@ type Puller struct {
 	dim, ambient          int
 	floor                 float64
 	coastal               bool // whether the path has come near the data's edge since it was laid
+	soft                  bool // the atlas has soft charts
 	trial                 Path
 	inward, local, sample []float64
 	step                  dense.Matrix
@@ -99,7 +101,7 @@ func NewPuller(cursor *atlas.Cursor, floor float64) *Puller {
 	ambient := len(cursor.Point)
 	d := len(cursor.Frame) / ambient
 	return &Puller{
-		cursor: cursor, dim: d, ambient: ambient, floor: floor,
+		cursor: cursor, dim: d, ambient: ambient, floor: floor, soft: soft.PlaceOf(&cursor.Site) != nil,
 		inward: make([]float64, ambient), local: make([]float64, d), sample: make([]float64, ambient),
 	}
 }
@@ -183,6 +185,10 @@ func (u *Puller) Leaks(p *Path) bool {
 
 // land moves every stride-th inner vertex onto the surface, and finds the energy and its gradient.
 func (u *Puller) land(p *Path, stride int) {
+	if u.soft {
+		u.settle(p, stride)
+		return
+	}
 	c, sides := u.cursor, p.Sides()
 	p.energy = 0
 	clear(p.gradient.Data)

@@ -24,6 +24,9 @@ func (u *Puller) Tighten(ctx context.Context, p *Path, tolerance float64) error 
 	if p.Sides() < 2 {
 		return nil
 	}
+	if u.soft {
+		return u.relax(ctx, p)
+	}
 	u.shapeTrial(p, p.Sides())
 	resize(&u.step, p.Points.Rows, u.ambient)
 	u.history.count, tolerance = 0, max(tolerance, u.floor)

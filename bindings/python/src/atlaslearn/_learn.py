@@ -49,7 +49,7 @@ class Report:
     #: The same for the points that fit, each left out of the fit in turn.
     noise: Array
     #: False where the points fill more dimensions than the atlas has, are nearly as thick as
-    #: wide, or cross another sheet.
+    #: wide, or cross another sheet, and for every soft chart.
     manifold_like: Array
     #: The pairs of charts that overlap, and the greatest gap between each pair.
     edges: Array
@@ -136,7 +136,9 @@ def learn(
     X
         The points, (n, D). A Dask or Zarr array is read block by block.
     dim
-        The manifold's dimension. By default it is estimated, with a warning if it is a guess.
+        The manifold's dimension, or D for a region of full dimension. By default it is estimated.
+        Data that is no manifold gets soft charts, whose directions count by degree; `dim` is then
+        their number of coordinates, by default as many as count anywhere.
     n_charts
         The number of charts. By default charts are split while held-out error falls.
     n_neighbors

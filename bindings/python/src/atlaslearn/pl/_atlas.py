@@ -36,7 +36,7 @@ def charts(
     for i in np.unique(chart):
         x, y = centres[i]
         drawn.text(x, y, str(i), size=6, ha="center", va="center", bbox=disc)
-    label(drawn, key, f"{atlas.n_charts} charts of dimension {atlas.dim}")
+    label(drawn, key, f"{atlas.n_charts} charts")
     return finish(drawn, show, ax)
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from .._errors import InputError
-from .._learn import estimate_dimension
 from .._matrix import matrix
 from ._data import AnnData, Cells, parameters, select, write
 from ._model import space
@@ -70,9 +69,17 @@ def local_dimension(
     copy: bool = False,
     n_threads: int | None = None,
 ) -> AnnData | None:
-    """Write the dimension of the data near each cell to ``obs["atlas_local_dimension"]``."""
-    found = estimate_dimension(space(adata, atlas_key).X, seed=random_state, n_threads=n_threads)
-    return write(adata, copy, obs={key_added or f"{atlas_key}_local_dimension": found.local_dim})
+    """Write the dimension of the data near each cell to ``obs["atlas_local_dimension"]``.
+
+    On soft charts it is the sum of how much each direction counts, and need not be whole.
+    """
+    atlas, _, X = space(adata, atlas_key)
+    cells = matrix("cells", X)
+    found = atlas._call("atl_local_dimensions", cells, seed=random_state, n_threads=n_threads)
+    dims = found["dimension"]
+    if np.array_equal(dims, dims.round()):
+        dims = dims.astype(np.int32)
+    return write(adata, copy, obs={key_added or f"{atlas_key}_local_dimension": dims})
 
 
 def tangent_share(
