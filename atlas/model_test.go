@@ -13,6 +13,7 @@ import (
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/modelfile"
 	"atlaslearn/internal/must"
+	"atlaslearn/internal/shapes"
 	"atlaslearn/internal/simd"
 	"atlaslearn/learn"
 )
@@ -32,9 +33,26 @@ func learnDome(n, charts int, method string) *atlas.Model {
 	return must.Get(learn.Atlas(context.Background(), dome(n), learn.Options{Dim: 2, NumCharts: charts, Method: method}))
 }
 
+// learnMixed returns a model with thin charts on the dome, and soft ones on a cloud above it.
+func learnMixed(n int) *atlas.Model {
+	points := dome(2 * n)
+	cloud := shapes.Cloud(n, 3, 1, 0.3, func(x []float64, _ *rand.Rand) { x[2] = 3 })
+	copy(points.Data, cloud.Data)
+	model := must.Get(learn.Atlas(context.Background(), points, learn.Options{Dim: 2}))
+	if data := model.Stored(); data.NumSoft == 0 || data.NumThin() == 0 {
+		panic("the model is not mixed")
+	}
+	return model
+}
+
 func TestMovesDoNotAllocate(t *testing.T) {
-	c := atlas.NewCursor(learnDome(1500, 12, ""))
-	xi, far, v := make([]float64, 2), []float64{9, 0, -4}, []float64{0, 1, -2}
+	movesDoNotAllocate(t, learnDome(1500, 12, ""), []float64{9, 0, -4})
+	movesDoNotAllocate(t, learnMixed(1000), []float64{1, 0, 4})
+}
+
+func movesDoNotAllocate(t *testing.T, model *atlas.Model, far []float64) {
+	t.Helper()
+	c, xi, v := atlas.NewCursor(model), make([]float64, 2), []float64{0, 1, -2}
 	if allocations := testing.AllocsPerRun(5, func() {
 		c.Project(far)
 		c.Retract(v)
@@ -64,13 +82,12 @@ func TestInwardIsTheGradientOfDepth(t *testing.T) {
 }
 
 func TestAModelSurvivesItsFile(t *testing.T) {
-	for _, method := range []string{"default", "paper"} {
-		model := learnDome(600, 5, method)
+	for name, model := range map[string]*atlas.Model{"thin": learnDome(600, 5, ""), "paper": learnDome(600, 5, "paper"), "mixed": learnMixed(400)} {
 		data := must.Get(model.MarshalBinary())
 		read := must.Get(atlas.DecodeModel(data))
 		if !bytes.Equal(must.Get(read.MarshalBinary()), data) ||
 			!slices.Equal(must.Get(atlas.Project(t.Context(), read, dome(50))).Data, must.Get(atlas.Project(t.Context(), model, dome(50))).Data) {
-			t.Errorf("method %s: the model changed", method)
+			t.Errorf("%s: the model changed", name)
 		}
 	}
 }
@@ -78,16 +95,18 @@ func TestAModelSurvivesItsFile(t *testing.T) {
 // FuzzDecodeModel alters one array of a model and seals the file again, so that
 // the checksum holds. The result must be refused, or else be safe to use.
 func FuzzDecodeModel(f *testing.F) {
-	models := [][]byte{must.Get(learnDome(120, 3, "default").MarshalBinary()), must.Get(learnDome(120, 3, "paper").MarshalBinary())}
-	for array := range uint8(24) {
+	models := [][]byte{must.Get(learnDome(120, 3, "default").MarshalBinary()), must.Get(learnDome(120, 3, "paper").MarshalBinary()), must.Get(learnMixed(300).MarshalBinary())}
+	for array := range uint8(28) {
 		for _, value := range []float64{-1, 0, 1e9, 1e140, math.NaN()} {
-			f.Add(array%2 == 0, array, uint16(array), value, int8(0))
+			f.Add(array%2, array, uint16(array), value, int8(0))
+			f.Add(uint8(2), array, uint16(math.MaxUint16), value, int8(0))
 		}
-		f.Add(false, array, uint16(0), 1.0, int8(1))
+		f.Add(array%3, array, uint16(0), 1.0, int8(1))
 	}
 	points := dome(4)
-	f.Fuzz(func(t *testing.T, paper bool, array uint8, at uint16, value float64, cut int8) {
-		file := must.Get(modelfile.Decode(models[map[bool]int{true: 1}[paper]]))
+	points.Row(0)[2] = 3
+	f.Fuzz(func(t *testing.T, kind, array uint8, at uint16, value float64, cut int8) {
+		file := must.Get(modelfile.Decode(models[kind%3]))
 		names := slices.Concat(slices.Sorted(maps.Keys(file.Floats)), slices.Sorted(maps.Keys(file.Ints)))
 		name := names[int(array)%len(names)]
 		alter(file.Floats, name, int(at), value, int(cut))

@@ -6,6 +6,7 @@ import pytest
 from subprocesses import run_python
 
 SCRIPT = """
+import thick
 X, n_charts = {cloud}
 A = al.learn(X, n_charts=n_charts)
 x, y = X[:20], X[20:40]
@@ -18,6 +19,7 @@ np.savez(
 CLOUDS = {
     "sphere": "shapes.sphere(1500), 16",
     "sphere in many charts": "shapes.sphere(4000, seed=1), None",
+    "thick ring": "thick.ring(noise=0.6).obsm['X_pca'], None",
     "noisy torus": "shapes.torus(3000, ambient=12, noise=0.02), None",
 }
 

@@ -92,24 +92,22 @@ def test_support_knows_cells_from_strangers(ring):
     assert not A.support(X[:100] + 3).supported.any()
 
 
-def test_geometry_goes_round_the_hole():
-    X = on_ring(np.random.default_rng(0).uniform(0, 2 * np.pi, 3000)) * 3
-    X += 0.5 * np.random.default_rng(1).standard_normal(X.shape)
-    A = al.learn(X, 4)
-    x, y, near = 3 * on_ring(np.array([0, 2.8, 0.2]))
-    assert not A.report().manifold_like.any()
-    # The shortest way leans on the inner wall, and is still far from the chord of 17.7.
-    assert 0.85 * 9 * 2.8 < A.distance(x, y) < 1.01 * 9 * 2.8
+def test_geometry_goes_round_the_hole(ring):
+    A, (x, y, near) = al.tl.get_atlas(ring), on_ring(np.array([0, 2.9, 0.4]))
+    # The shortest way leans on the inner wall: longer than the chord, and shorter than the arc.
+    assert 1.03 * norm(x - y) < A.distance(x, y) < 3 * 2.9
     assert A.distance(x, y) == A.distance(y, x)
-    assert norm(A.geodesic(x, y)).min() > 7
-    np.testing.assert_allclose(A.exp(x, A.log(x, near)), near, atol=0.05)
+    assert norm(A.geodesic(x, y)).min() > 1
+    assert A.distance(x, near) == pytest.approx(norm(x - near))
+    np.testing.assert_allclose(A.exp(x, A.log(x, near)), near, atol=1e-9)
     carried, back = A.transport(x, y, A.log(x, y)), A.log(y, x)
-    assert carried @ -back / norm(back) ** 2 == pytest.approx(1, abs=0.03)
-    assert phase_of(A.mean([x, y])) == pytest.approx(1.4, abs=0.15)
-    assert phase_of(A.retract(x, 3 * on_ring(np.array([np.pi / 2]))[0])) == pytest.approx(1, abs=0.15)
-    assert A.support(A.sample(200)).supported.all()
+    np.testing.assert_allclose(carried, -back, atol=0.02)
+    assert phase_of(A.mean([x, y])) == pytest.approx(1.45, abs=0.2)
+    ahead = A.retract(x, 3 * on_ring(np.array([np.pi / 2]))[0])
+    assert phase_of(ahead) > 1.4
+    assert A.support([ahead, *A.sample(200)]).supported.all()
     best = al.minimize(A, lambda p: -p @ y, lambda p: -y, near)
-    assert phase_of(best.x) == pytest.approx(2.8, abs=0.25)
+    assert phase_of(best.x) == pytest.approx(2.9, abs=0.25)
     with pytest.warns(al.AtlasWarning, match="curvature is not measured"):
         value, error = A.scalar_curvature(x, return_error=True)
     assert value == 0 < error

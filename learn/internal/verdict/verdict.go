@@ -23,17 +23,23 @@ const (
 	slim, slimThickness = 0.25, 0.1
 )
 
+func trailing(s chartfit.Shape) bool {
+	return s.Narrowest < slim*s.Widest && s.Thickness > slimThickness*s.Narrowest
+}
+
 // Thin marks the charts that stay. branching marks the points near a junction of curves, and may be nil.
 func Thin(fit chartfit.Result, branching []bool) []bool {
-	forked, points, inThick, inDoubtful := make([]bool, len(fit.Shapes)), 0.0, 0.0, 0.0
+	forked, points, inThick, inTrailing, inDoubtful := make([]bool, len(fit.Shapes)), 0.0, 0.0, 0.0, 0.0
 	for i, shape := range fit.Shapes {
 		size := float64(len(fit.Clusters[i]))
 		points += size
 		if shape.Thickness > thick*shape.Narrowest {
 			inThick += size
 		}
-		trailing := shape.Narrowest < slim*shape.Widest && shape.Thickness > slimThickness*shape.Narrowest
-		if trailing || fit.Model.Charts[i].Thickness() > stored.ThickChart {
+		if trailing(shape) {
+			inTrailing += size
+		}
+		if trailing(shape) || fit.Model.Charts[i].Thickness() > stored.ThickChart {
 			inDoubtful += size
 		}
 		forked[i] = branching != nil && slices.ContainsFunc(fit.Clusters[i], func(point int32) bool { return branching[point] })
@@ -44,7 +50,7 @@ func Thin(fit chartfit.Result, branching []bool) []bool {
 	}
 	kept := 0.0
 	for i, shape := range fit.Shapes {
-		keep[i] = !forked[i] && shape.Thickness < plainlyThin*shape.Narrowest
+		keep[i] = !forked[i] && !trailing(shape) && shape.Thickness < plainlyThin*shape.Narrowest
 	}
 	// A thin chart among thick ones is the luck of the draw.
 	for i, plain := range slices.Clone(keep) {
@@ -58,7 +64,8 @@ func Thin(fit chartfit.Result, branching []bool) []bool {
 			kept += float64(len(fit.Clusters[i]))
 		}
 	}
-	if kept < thinShare*points {
+	// Where the spreads mostly trail off, the few charts that have a gap are luck too.
+	if kept < thinShare*points || 2*inTrailing >= points {
 		clear(keep)
 	}
 	return keep

@@ -85,8 +85,8 @@ def dense(block: Any) -> Array:
     return np.asarray(block.toarray() if sparse else block)
 
 
-def row_blocks(n_rows: int, n_columns: int) -> Iterator[slice]:
-    step = max(1, _BLOCK_VALUES // max(n_columns, 1))
+def row_blocks(n_rows: int, n_columns: int, values: int = _BLOCK_VALUES) -> Iterator[slice]:
+    step = max(1, values // max(n_columns, 1))
     return (slice(first, min(first + step, n_rows)) for first in range(0, max(n_rows, 1), step))
 
 

@@ -26,6 +26,9 @@ from ._data import (
 )
 from ._genes import find_loadings, gene_means, read_genes
 
+# Cells are placed in small blocks, so that only the results grow with them.
+_PLACED_VALUES = 1 << 19
+
 
 class Space(NamedTuple):
     """A stored atlas, and the cells' coordinates in the space that holds it."""
@@ -79,15 +82,18 @@ def learn(
 
 def _place(atlas: LearnedAtlas, X: Any, key: str, n_threads: int | None) -> dict[str, Any]:
     def place(block: Array, _: int = 0) -> Array:
-        distances = atlas.support(block, n_threads=n_threads).distance
+        distances = atlas.support(block, n_threads=n_threads, progress=False).distance
         return np.column_stack([distances, *atlas.locate(block, n_threads=n_threads)])
 
-    blocks = _dask.as_blocks(X)
+    n, blocks = X.shape[0], _dask.as_blocks(X)
+    residual, charts, xi = np.empty(n), np.empty(n, np.int32), np.empty((n, atlas.dim))
     if blocks is None:
-        table = np.concatenate([place(dense(X[rows])) for rows in row_blocks(*X.shape)])
+        parts = ((rows, place(dense(X[rows]))) for rows in row_blocks(*X.shape, _PLACED_VALUES))
     else:
         table = np.asarray(_dask.Mapped(place, blocks).array((2 + atlas.dim,), np.float64))
-    residual, charts, xi = table[:, 0].copy(), table[:, 1].astype(np.int32), table[:, 2:].copy()
+        parts = ((rows, table[rows]) for rows in row_blocks(*X.shape))
+    for rows, part in parts:
+        residual[rows], charts[rows], xi[rows] = part[:, 0], part[:, 1], part[:, 2:]
     names = [str(chart) for chart in range(atlas.n_charts)]
     return {
         "obs": {
