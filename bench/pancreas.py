@@ -57,7 +57,9 @@ def describe(name, runs):
 
 
 def accuracy():
-    print(f"\n{len(starts)} paths of 300 steps; the worst of 3 atlas seeds; paper: dim 5, 30 charts")
+    print(
+        f"\n{len(starts)} paths of 300 steps; the worst of 3 atlas seeds; paper: dim 5, 30 charts"
+    )
     print(f"a cell's nearest other cell is {tree.query(X, 2)[0][:, 1].mean():.2f} away\n")
     print("| method    | mean distance | longest step | end terminal | same final type |")
     print("| --------- | ------------- | ------------ | ------------ | --------------- |")

@@ -91,11 +91,15 @@ def cycles():
         runs = []
         for seed, cells in learned(adata):
             X, phase = cells.obsm["X_pca"], cells.obs["phase"]
-            radius = np.linalg.norm(np.linalg.svd(X - X.mean(axis=0), False)[1][:2]) / np.sqrt(len(X))
+            radius = np.linalg.norm(np.linalg.svd(X - X.mean(axis=0), False)[1][:2]) / np.sqrt(
+                len(X)
+            )
             field = al.tl.get_field(cells, random_state=seed)
             t_end, turns = 6 * np.pi * radius / np.linalg.norm(field(X), axis=1).mean(), []
             for ambient in (False, True):
-                al.tl.integrate(cells, range(50), t_end, field=field, ambient=ambient, verbose=False)
+                al.tl.integrate(
+                    cells, range(50), t_end, field=field, ambient=ambient, verbose=False
+                )
                 nearest = cells.uns["atlas_paths"]["nearest"]
                 passed = np.unwrap(phase[nearest.ravel()].to_numpy().reshape(nearest.shape))
                 turns.append(np.median(np.abs(passed[:, -1] - passed[:, 0])) / (2 * np.pi))

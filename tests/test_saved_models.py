@@ -14,13 +14,14 @@ import atlaslearn as al
 
 FOLDERS = sorted((Path(__file__).parent / "models").iterdir())
 POINTS = np.array([[0.6, 0.0, 0.8], [-0.3, 0.9, 0.1], [0.1, -0.7, -0.7], [-0.8, -0.5, 0.4]])
+ATLASES = {"v1": ("atlas", "paper"), "v2": ("soft", "mixed", "solid")}
 
 
 def results(folder):
     found = {}
-    field = al.load(folder / "field.arrow")
+    field = al.load(FOLDERS[0] / "field.arrow")
     found["field"] = field(POINTS)
-    for name in ("atlas", "paper"):
+    for name in ATLASES[folder.name]:
         atlas = al.load(folder / f"{name}.arrow")
         chart, xi = atlas.locate(POINTS)
         report = atlas.report()
@@ -35,8 +36,10 @@ def results(folder):
             f"{name} curvature": atlas.scalar_curvature(POINTS),
             f"{name} paths": atlas.integrate(field, POINTS, 1.0, 20).points[:, -1],
         }
-    boundary = pickle.loads((folder / "boundary.pickle").read_bytes())
-    return found | {"boundary": boundary.signed_distance(POINTS)}
+    if folder.name == "v1":
+        boundary = pickle.loads((folder / "boundary.pickle").read_bytes())
+        found["boundary"] = boundary.signed_distance(POINTS)
+    return found
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)

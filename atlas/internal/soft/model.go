@@ -92,7 +92,7 @@ func (c *chart) weighAxes() {
 	c.slack, c.trace = slackWidths*c.Width, max(1, trace)
 	// Where every direction counts, there is no noise to take out.
 	if full := stats.Clamp(1+trace-float64(ambient), 0, 1); full > 0 {
-		c.slack += full * leewayNoise * c.Noise
+		c.slack += full * usualNoise * c.Noise
 		c.calm = full * c.slack
 	}
 }

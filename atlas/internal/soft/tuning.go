@@ -22,8 +22,8 @@ const (
 	slackWidths = 2
 	// It is nearly straight over this many widths, or if that is more, this share of a chart's radius.
 	scaleWidths, scaleRadii = 3, 0.5
-	// A training point lies within leewayNoise times its chart's noise.
-	leewayNoise = 1.75
+	// Most training points lie within usualNoise times their chart's noise, and all but the outliers within leewayNoise.
+	usualNoise, leewayNoise = 1.75, 2.75
 	// wallDepth is the share of the slack over which the depth falls from 1 to 0.
 	wallDepth = 0.5
 	// A domain holds this many spreads more than the usual distance of its points.

@@ -2,7 +2,9 @@
 #'
 #' @inheritParams shared_arguments
 #' @param X The points: a numeric matrix or data frame with one a row.
-#' @param dim The manifold's dimension. By default it is estimated, with a warning if it is a guess.
+#' @param dim The manifold's dimension, or the number of columns for a region of full dimension. By
+#'   default it is estimated. Data that is no manifold gets soft charts, whose directions count by
+#'   degree; `dim` is then their number of coordinates.
 #' @param n_charts The number of charts. By default charts are split while held-out error falls.
 #' @param n_neighbors The k of the neighbour graph.
 #' @param degree The degree of every chart. By default each gets 1 to 4, by leave-one-out error.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/parallel"
 )
@@ -75,7 +76,10 @@ func (f *Finder) measure(a, b []float64, care bool) (l link, coastal bool) {
 		for i := range f.sample {
 			f.sample[i] = a[i] + t*(b[i]-a[i])
 		}
-		f.cursor.Probe(f.sample)
+		// The walls of soft charts show in the bow.
+		if f.cursor.Probe(f.sample); soft.Loose(&f.cursor.Site) {
+			return 1
+		}
 		return f.cursor.Depth(f.inward)
 	}
 	chord, depth := dense.Distance(a, b), depthAt(0.5)
