@@ -8,6 +8,7 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/internal/check"
+	"atlaslearn/learn/calculus"
 )
 
 // entry is what a handle stands for. A call holds its entries by pointer, so
@@ -82,6 +83,10 @@ func (c *call) describe(e *entry) {
 	if a, ok := e.value.(atlas.Atlas); ok {
 		c.info("dim", a.Dim())
 		c.info("n_charts", a.NumCharts())
+	}
+	if f, ok := e.value.(*calculus.Function); ok {
+		c.info("n_columns", f.Columns())
+		c.info("description", f.Describe())
 	}
 	if a, ok := e.value.(interface{ AmbientDim() int }); ok {
 		c.info("ambient_dim", a.AmbientDim())

@@ -286,7 +286,7 @@ atl_status atl_retract(atl_handle atlas, const atl_matrix *x, const atl_matrix *
                        const char *options, atl_result *result, atl_progress *progress,
                        atl_error *error);
 
-/* ---- Saved models: a learned atlas or a fitted field ---- */
+/* ---- Saved models: a learned atlas, a fitted field or a function ---- */
 
 /* Writes the model to the file named by the option "path". If that fails, with
  * ATL_IO_ERROR, a file that was there stays whole. The result is empty. */
@@ -530,6 +530,76 @@ atl_status atl_pca_expression(const atl_matrix *points, const atl_matrix *loadin
 atl_status atl_pca_velocity(const atl_matrix *velocities, const atl_matrix *loadings,
                             const atl_matrix *counts, const atl_matrix *scale, const char *options,
                             atl_result *result, atl_progress *progress, atl_error *error);
+
+/* ---- Functions on an atlas ----
+ *
+ * A function is a handle of k smooth functions, which saves and loads with its atlas. Its info has
+ * "n_columns" (k) and a "description": "eigenvalues", or a fit's "smoothing", "error" and "note".
+ * It is NaN, with a warning, far from the atlas and in a component where nothing determined it. */
+
+/* The first eigenfunctions of the Laplacian. Options: "n" (10), "measure" ("volume", or "data" for
+ * diffusion in the density of the training points), "seed". Result: a function. */
+atl_status atl_eigenfunctions(atl_handle atlas, const char *options, atl_result *result,
+                              atl_progress *progress, atl_error *error);
+
+/* Result: "values" (n x k) at the points x (n x D). */
+atl_status atl_function_evaluate(atl_handle function, const atl_matrix *x, const char *options,
+                                 atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Result: "gradients" (n x k x D), tangent on thin charts. */
+atl_status atl_function_gradient(atl_handle function, const atl_matrix *x, const char *options,
+                                 atl_result *result, atl_progress *progress, atl_error *error);
+
+/* ---- Problems: one pass over a cloud, and one small solve ----
+ *
+ * Make a problem, add up atl_problem_sums over the blocks of the cloud, which may be one, and give
+ * the total to atl_problem_solve. The same arguments make the same problem on any machine. Each
+ * takes the option "seed", and those about cells "n_cells", the size of the whole cloud. */
+
+/* atl_eigenfunctions in the density of the cloud. Option: "n". Its solution is a function. */
+atl_status atl_spectrum_problem(atl_handle atlas, const char *options, atl_result *result,
+                                atl_progress *progress, atl_error *error);
+
+/* A smooth fit to values (n x k), where a row of NaN is unlabelled. Options: "n_columns" (k, 1),
+ * "note" (any text, kept in the description). Its solution is a function. */
+atl_status atl_regression_problem(atl_handle atlas, const char *options, atl_result *result,
+                                  atl_progress *progress, atl_error *error);
+
+/* Pseudotime from the rows of roots. Option: "method" ("auto", "geodesic" or "diffusion").
+ * Its solution is an answer, with the "method" in the info. That gives each cell's distance from
+ * the nearest root (n x 1), infinite far from the atlas and in a component without a root. */
+atl_status atl_pseudotime_problem(atl_handle atlas, const atl_matrix *roots, const char *options,
+                                  atl_result *result, atl_progress *progress, atl_error *error);
+
+/* The fates of atl_fates, by a solve. Its values (n x 1) are the cells' types, negative for none.
+ * Options: "n_types" (t), "noise", "backward", and "t_end", by default none if terminal is given.
+ * Its solution is an answer, with "noise" and "t_end" (0 for none) in the info. That gives t
+ * probabilities and then their t errors (n x 2t), NaN far from the atlas and where no fate is. */
+atl_status atl_fates_problem(atl_handle atlas, atl_handle field, const atl_matrix *terminal,
+                             const char *options, atl_result *result, atl_progress *progress,
+                             atl_error *error);
+
+/* Where the flow ends and begins. With the option "n_types", its values are as for fates.
+ * Its solution is an answer, with "terminal" and "initial" (int32): each state's commonest type,
+ * or -1. That gives each cell's terminal and initial state (int32, n x 2), or -1. */
+atl_status atl_states_problem(atl_handle atlas, atl_handle field, const char *options,
+                              atl_result *result, atl_progress *progress, atl_error *error);
+
+/* The sums of a block (n x D). values is NULL unless the problem has some.
+ * Option: "offset", the number of rows before the block. Result: "sums". */
+atl_status atl_problem_sums(atl_handle problem, const atl_matrix *block, const atl_matrix *values,
+                            const char *options, atl_result *result, atl_progress *progress,
+                            atl_error *error);
+
+/* Result: the solution's handle. */
+atl_status atl_problem_solve(atl_handle problem, const atl_matrix *sums, const char *options,
+                             atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Result: "values", what an answer says of any cells (n x D). types may be NULL; with them, a
+ * terminal cell's fate is certain. */
+atl_status atl_answer(atl_handle answer, const atl_matrix *cells, const atl_matrix *types,
+                      const char *options, atl_result *result, atl_progress *progress,
+                      atl_error *error);
 
 /* ---- Optimisation ----
  *

@@ -70,23 +70,15 @@ func (d *draft) dropOutliers(ctx context.Context, dim int) error {
 		return err
 	}
 	cloud, kept := d.cloud.Keep(inliers)
-	d.cloud, d.rows = cloud, gather(d.rows, kept)
+	d.cloud, d.rows = cloud, dense.Gather(d.rows, kept)
 	return nil
-}
-
-func gather(values, at []int32) []int32 {
-	out := make([]int32, len(at))
-	for i, j := range at {
-		out[i] = values[j]
-	}
-	return out
 }
 
 // givenClusters returns those of the caller's centres or partition, or nil if there are none.
 func (d *draft) givenClusters(ctx context.Context) ([][]int32, error) {
 	switch {
 	case d.Partition != nil:
-		return partition.ByLabels(gather(d.Partition, d.rows), d.NumCharts)
+		return partition.ByLabels(dense.Gather(d.Partition, d.rows), d.NumCharts)
 	case d.layoutGiven():
 		return partition.ByCenters(ctx, d.cloud.Points, d.Centers)
 	}

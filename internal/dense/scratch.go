@@ -8,3 +8,12 @@ func Resize[T any](buffer *[]T, n int) []T {
 	*buffer = (*buffer)[:n]
 	return *buffer
 }
+
+// Gather returns the values at some positions.
+func Gather[T any](values []T, at []int32) []T {
+	out := make([]T, len(at))
+	for i, j := range at {
+		out[i] = values[j]
+	}
+	return out
+}

@@ -77,9 +77,18 @@ type header struct {
 
 // Encode returns the model as an Arrow IPC file.
 func (data *Model) Encode() ([]byte, error) {
-	text, err := json.Marshal(header{data.Dim, data.AmbientDim, data.Paper, data.Outliers, data.Notes, data.NumSoft, data.ThinDim})
+	file, err := data.File()
 	if err != nil {
 		return nil, err
+	}
+	return modelfile.Encode(file)
+}
+
+// File returns the content of that file.
+func (data *Model) File() (modelfile.File, error) {
+	text, err := json.Marshal(header{data.Dim, data.AmbientDim, data.Paper, data.Outliers, data.Notes, data.NumSoft, data.ThinDim})
+	if err != nil {
+		return modelfile.File{}, err
 	}
 	floats := map[string][]float64{}
 	ints := map[string][]int32{"labels": data.Labels, "neighbors": nil}
@@ -100,10 +109,10 @@ func (data *Model) Encode() ([]byte, error) {
 			ints["neighbors"] = append(ints["neighbors"], int32(j))
 		}
 	}
-	return modelfile.Encode(modelfile.File{
+	return modelfile.File{
 		Kind: fileKind, Attributes: map[string]string{fileKind: string(text)}, Floats: floats, Ints: ints,
 		NeedsFormat2: data.NumSoft > 0 || data.Dim == data.AmbientDim,
-	})
+	}, nil
 }
 
 // Decode reads the result of [Model.Encode]. A file that is damaged,
@@ -116,6 +125,11 @@ func Decode(encoded []byte) (Model, error) {
 	if file.Kind != fileKind {
 		return Model{}, check.Errorf("the file holds a model of the kind %.40q, not an atlas", file.Kind)
 	}
+	return FromFile(file)
+}
+
+// FromFile takes the arrays of a model out of a file.
+func FromFile(file modelfile.File) (Model, error) {
 	data, fault := readModel(file)
 	if fault == "" {
 		fault = data.Fault()

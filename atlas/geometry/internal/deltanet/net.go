@@ -13,6 +13,7 @@ import (
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/parallel"
 	"atlaslearn/internal/simd"
+	"atlaslearn/internal/stats"
 )
 
 const (
@@ -136,16 +137,10 @@ func appendGrid(points []float64, c *atlas.Cursor, bounded atlas.Bounded, chart,
 	lo, hi, xi := make([]float64, d), make([]float64, d), make([]float64, d)
 	x, inward := make([]float64, ambient), make([]float64, ambient)
 	bounded.Bounds(lo, hi, chart)
-	// The lattice's steps are the powers of the root of t^(d+1) = t + 1.
-	root := 2.0
-	for range 40 {
-		root = math.Pow(1+root, 1/float64(d+1))
-	}
+	root := stats.KroneckerRoot(d)
 	place := func(k int) {
-		step := 1.0
-		for a := range xi {
-			step /= root
-			_, fraction := math.Modf(0.5 + float64(k)*step)
+		stats.Kronecker(xi, root, k)
+		for a, fraction := range xi {
 			xi[a] = lo[a] + fraction*(hi[a]-lo[a])
 		}
 		c.Charts.Embed(x, chart, xi)

@@ -1,0 +1,93 @@
+package calculus
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"atlaslearn/atlas"
+	"atlaslearn/internal/dense"
+	"atlaslearn/internal/graph"
+	"atlaslearn/internal/simd"
+	"atlaslearn/learn/internal/galerkin"
+)
+
+// States is where a flow begins and ends. It is immutable and safe for concurrent use.
+type States struct {
+	// Terminal and Initial give each state's commonest cell type, or -1 if it has none. States of one type are one state.
+	Terminal, Initial []int
+
+	problem *states
+	labels  [2][]int // of the marks
+}
+
+// Evaluate returns two columns: each cell's terminal state and its initial one, counted from 0, or -1 for none.
+func (s *States) Evaluate(ctx context.Context, cells atlas.Points) (atlas.Matrix, error) {
+	return mapPlaces(ctx, s.problem.Model, cells, 2, func() func([]float64, *galerkin.Place, int) {
+		nearest := newFinder(s.problem.index)
+		return func(dst []float64, at *galerkin.Place, _ int) {
+			if fill(dst, -1); !at.Far {
+				mark := nearest(at.Point)
+				dst[0], dst[1] = float64(s.labels[0][mark]), float64(s.labels[1][mark])
+			}
+		}
+	})
+}
+
+// addComponent finds the states among the marks of one component.
+func (s *States) addComponent(ctx context.Context, land landscape, marks []int32) error {
+	cells, potential := make([]float64, len(marks)), make([]float64, len(marks))
+	for i, mark := range marks {
+		cells[i], potential[i] = floats.Sum(land.counts.Row(int(mark))), land.potential[mark]
+	}
+	// A component too small to hold two states has no lineage.
+	if len(marks) <= markNeighbors || floats.Sum(cells) < 2*fewestCells {
+		return nil
+	}
+	links, err := linkAll(ctx, dense.Select(land.positions, marks))
+	if err != nil {
+		return err
+	}
+	toUnitRange(potential)
+	depths := slices.Clone(potential)
+	simd.Scale(-1, depths)
+	starts, paths := findPeaks(links, depths, cells, startProminence), graph.NewVoronoi(links)
+	starts = slices.DeleteFunc(starts, func(p peak) bool { return potential[p[0]] > 1-lateShare })
+	for _, start := range starts {
+		paths.Add(start[0], 0)
+	}
+	paths.Grow()
+	toUnitRange(paths.Distance)
+	ends := findPeaks(links, potential, cells, startProminence)
+	for _, end := range findPeaks(links, paths.Distance, cells, endProminence) {
+		known := slices.ContainsFunc(ends, func(p peak) bool { return overlap(p.top(cells), end.top(cells)) })
+		if potential[end[0]] >= lateShare && !known {
+			ends = append(ends, end)
+		}
+	}
+	for side, peaks := range [2][]peak{ends, starts} {
+		for _, p := range peaks {
+			s.addState(side, land.counts, dense.Gather(marks, p.top(cells)))
+		}
+	}
+	return nil
+}
+
+// addState labels some marks as a terminal state (side 0) or an initial one.
+func (s *States) addState(side int, counts dense.Matrix, marks []int32) {
+	total, names := make([]float64, counts.Cols), [2]*[]int{&s.Terminal, &s.Initial}[side]
+	for _, mark := range marks {
+		simd.Axpy(1, counts.Row(int(mark)), total)
+	}
+	total[0] = 1e-9
+	kind, state := floats.MaxIdx(total)-1, len(*names)
+	if same := slices.Index(*names, kind); kind >= 0 && same >= 0 {
+		state = same
+	} else {
+		*names = append(*names, kind)
+	}
+	for _, mark := range marks {
+		s.labels[side][mark] = state
+	}
+}
