@@ -39,6 +39,11 @@ def results(folder):
     if folder.name == "v1":
         boundary = pickle.loads((folder / "boundary.pickle").read_bytes())
         found["boundary"] = boundary.signed_distance(POINTS)
+    else:
+        for name in ("modes", "classes"):
+            function = al.load(folder / f"{name}.arrow")
+            found |= {name: function(POINTS), f"{name} gradient": function.gradient(POINTS)}
+        assert function.classes == ["north", "south"]
     return found
 
 

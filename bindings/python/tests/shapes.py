@@ -25,6 +25,23 @@ def sphere(n, dim=2, ambient=None, noise=0.0, seed=0):
     return _noisy(rotate(points, ambient), noise, rng)
 
 
+def uneven_sphere(n, noise=0.0, seed=0):
+    """Eleven times as dense at one pole as at the other. Its eigenvalues are l (l + 1)."""
+    rng, points = np.random.default_rng(seed), sphere(8 * n, seed=seed + 1000)
+    return _noisy(points[rng.random(8 * n) < np.exp(1.2 * (points[:, 2] - 1))][:n], noise, rng)
+
+
+def flat_torus(n, noise=0.0, seed=0):
+    """Two unit circles, in four dimensions. Its eigenvalues are i^2 + j^2."""
+    rng = np.random.default_rng(seed)
+    angles = rng.uniform(0, 2 * np.pi, (n, 2))
+    return _noisy(np.hstack([np.cos(angles), np.sin(angles)]), noise, rng)
+
+
+SPHERE_SPECTRUM = np.repeat([0, 2, 6, 12, 20], [1, 3, 5, 7, 9])
+FLAT_TORUS_SPECTRUM = np.sort([i * i + j * j for i in range(-3, 4) for j in range(-3, 4)])[:25]
+
+
 def torus(n, major=2.0, minor=1.0, ambient=None, noise=0.0, seed=0):
     """Points of a torus of revolution, uniform in its two angles."""
     rng = np.random.default_rng(seed)

@@ -1,7 +1,7 @@
 #' Quantities of each cell that the atlas gives
 #'
-#' * `RunAtlasPseudotime()` writes the column `atlas_pseudotime`: the geodesic distance from the
-#'   nearest `root` cell, from 0 to 1, and `Inf` in a component without a root.
+#' * `RunAtlasPseudotime()` writes the column `atlas_pseudotime`: the distance from the nearest
+#'   `root` cell, from 0 to 1, and `Inf` far from the atlas and in a component without a root.
 #' * `RunAtlasCurvature()` writes the scalar curvature to `atlas_curvature`, beside
 #'   `atlas_curvature_error`.
 #' * `RunAtlasLocalDimension()` writes the dimension of the data nearby to `atlas_local_dimension`.
@@ -13,6 +13,8 @@
 #'   `exp(sharpness * cos)`, for the tangent angle between its velocity and the way there.
 #' @inheritParams shared_arguments
 #' @param root Cells, chosen like the `start` of [RunAtlasTrajectories()].
+#' @param method `"geodesic"`, along the surface, or `"diffusion"`, in the slow modes of the cells'
+#'   density. `"auto"` takes the second where the atlas has soft charts.
 #' @param n_neighbors 30 by default.
 #' @param sharpness 4 by default.
 #' @param backward Whether to reverse the velocities.
@@ -24,14 +26,24 @@
 #' head(cells[[c("atlas_pseudotime", "atlas_curvature", "atlas_tangent_share")]])
 #' @export
 RunAtlasPseudotime <- function(object, root, atlas_key = "atlas", key_added = NULL,
-                               n_threads = NULL) {
+                               n_threads = NULL, method = "auto", seed = 0) {
   where <- atlas_space(object, atlas_key)
   key <- key_name(key_added, atlas_key, "pseudotime")
   roots <- coordinates(where, select_cells(object, where, root, "root"))
-  arguments <- list(where$atlas, input("root", roots), where$X)
-  found <- engine("atl_pseudotime", arguments, n_threads = n_threads)
-  record <- list(root = rownames(roots), length = as.double(found$info$length))
-  set_record(annotate(object, where, key, found$arrays$pseudotime), key, record)
+  problem <- engine("atl_pseudotime_problem", list(where$atlas, input("root", roots)),
+    method = method, n_cells = length(where$cells), seed = seed, n_threads = n_threads
+  )
+  clock <- solve_problem(problem, where$X, n_threads = n_threads)
+  times <- answers(clock, where$X, n_threads = n_threads)[, 1]
+  if (any(is.infinite(times))) {
+    warn(paste(
+      sum(is.infinite(times)), "cells are far from the atlas, or in components of it that have",
+      "no root; their pseudotime is infinite"
+    ))
+  }
+  longest <- max(0, times[is.finite(times)])
+  record <- list(root = rownames(roots), length = longest, method = clock$info$method)
+  set_record(annotate(object, where, key, if (longest > 0) times / longest else times), key, record)
 }
 
 annotate <- function(object, where, keys, ...) {

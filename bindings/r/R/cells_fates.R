@@ -1,26 +1,29 @@
 #' Estimate where noisy paths end up
 #'
 #' A path's fate is the type of its nearest cell: the first of the `terminal` types that it meets,
-#' or else the type at `t_end`. Fates depend on `noise`, which the data does not determine.
+#' or else the type at `t_end`. With neither, paths end in the states of [RunAtlasTerminalStates()],
+#' which are found if they are not stored. One solve gives the answer for every cell. Fates depend
+#' on `noise`, which the data does not determine.
 #' @inheritParams shared_arguments
 #' @inheritParams RunAtlasTrajectories
 #' @param start Cells, chosen as for [RunAtlasTrajectories()]; by default, all.
 #' @param terminal Cell types at which a path ends.
-#' @param noise As for [atlas_integrate()]. By default it spreads paths by a tenth of the manifold's
-#'   diameter while they cross it.
-#' @param n_paths The number of paths from every start. By default the starts share a fixed number,
-#'   and many starts pool theirs with their neighbours'.
+#' @param noise As for [atlas_integrate()]. On thin charts it spreads paths, by default, by a tenth
+#'   of the manifold's diameter while they cross it; among soft ones it follows the speed.
+#' @param n_paths A number of paths to count from every start, in place of the solve.
 #' @param direction `"forward"` or `"backward"`.
 #' @param field A field from [atlas_field_fit()], to use in place of `velocity`.
 #' @param key,key_added The key of the fates, which also begins the names of the columns.
 #' @return `RunAtlasFates()` gives the object with the fates stored, and with a column such as
 #'   `atlas_fates_Beta` for each type. `GetAtlasFates()` gives a list of `probability` and its
-#'   sampling `standard_error`, both start cells x types, and the `params` that were used.
+#'   `standard_error`, both start cells x types, and the `params` that were used. The error is how
+#'   far a value moves with the layout of the charts and the sample of cells, or with `n_paths` its
+#'   sampling error. Cells that can reach no fate have `NaN`.
 #' @seealso [PlotAtlasFates()]
 #' @examplesIf requireNamespace("SeuratObject", quietly = TRUE)
 #' cells <- RunAtlas(SeuratObject::pbmc_small, dims = 1:5, dim = 2, n_charts = 3)
 #' velocity <- -SeuratObject::Embeddings(cells, "pca") # made up: towards the middle
-#' cells <- RunAtlasFates(cells, 1:3, groupby = "groups", n_paths = 20, velocity = velocity)
+#' cells <- RunAtlasFates(cells, 1:3, groupby = "groups", t_end = 1, velocity = velocity)
 #' GetAtlasFates(cells)$probability
 #' @export
 RunAtlasFates <- function(object, start = NULL, terminal = NULL, groupby = NULL, noise = NULL,
@@ -32,41 +35,91 @@ RunAtlasFates <- function(object, start = NULL, terminal = NULL, groupby = NULL,
   one_of("direction", direction, c("forward", "backward"))
   flag("verbose", verbose)
   rows <- select_cells(object, where, start %||% where$cells, "start")
-  groupby <- type_column(object, groupby, start) %||%
-    bad_input("the object has no cell types; pass groupby, or cluster the cells first")
-  types <- cell_types(object, groupby, where$cells)
   terminal <- if (length(terminal) > 0) as.character(terminal)
+  backward <- direction == "backward"
+  states_key <- paste0(atlas_key, if (backward) "_initial" else "_terminal")
+  states_key <- if (states_key %in% colnames(cell_table(object))) states_key
+  by_states <- is.null(c(terminal, t_end, n_paths))
+  groupby <- type_column(object, groupby, start) %||% if (!by_states) states_key %||% no_types()
+  ends <- check_ends(cell_types(object, groupby, where$cells), terminal, groupby)
+  flow <- kernel_field(object, where, field, velocity, seed, n_threads)
+  if (by_states) {
+    states <- cell_types(object, states_key, where$cells) %||%
+      find_states(where, flow$field, ends$types, seed, n_threads)[[1 + backward]]
+    ends <- end_in(states, ends$types)
+  }
+  starts <- if (is.null(start)) where$X else input("start", coordinates(where, rows))
+  found <- (if (is.null(n_paths)) solve_fates else count_fates)(
+    where, flow$field, ends, starts, rows, n_paths, n_threads, progress,
+    noise = noise, t_end = t_end, backward = backward, seed = seed
+  )
+  fates <- lapply(found$arrays, `dimnames<-`, list(where$cells[rows], levels(ends$types)))
+  fates$params <- c(found$info[c("noise", "t_end", "n_paths", "n_pooled")], list(
+    atlas_key = atlas_key, field = flow$source, groupby = groupby, terminal = ends$terminal,
+    direction = direction, seed = seed
+  ))
+  if (verbose) {
+    by <- if (is.null(n_paths)) "a solve" else paste(n_paths, "paths each")
+    message(sprintf("fates along %s, with noise %.3g, %s", flow$source, found$info$noise, by))
+  }
+  columns <- as.data.frame(fates$probability)
+  names(columns) <- paste0(key, "_", levels(ends$types))
+  set_record(set_columns(object, where$cells[rows], columns), key, fates)
+}
+
+no_types <- function() {
+  bad_input("the object has no cell types; pass groupby, or cluster the cells first")
+}
+
+check_ends <- function(types, terminal, groupby) {
   if (!all(terminal %in% levels(types))) {
     bad_input(
       "terminal has %s, but the column \"%s\" has %s",
       listing(setdiff(terminal, levels(types))), groupby, listing(levels(types), 30)
     )
   }
-  if (is.function(field)) bad_input("field is a function; pass atlas_field_fit(X, field(X)) here")
-  flow <- find_field(object, where, field, velocity, seed, n_threads)
-  arguments <- list(
-    where$atlas, flow$field, where$X, column("types", replace(as.integer(types), is.na(types), 0L)),
-    if (is.null(start)) where$X else input("start", coordinates(where, rows)),
-    if (!is.null(terminal)) column("terminal", match(terminal, levels(types)))
+  list(types = types, terminal = terminal)
+}
+
+# The types of the cells and the absorbing ones, for paths that end in the states.
+end_in <- function(states, types) {
+  if (nlevels(states) == 0) {
+    warn("the flow has no terminal state, so a fate is the type at the default t_end")
+    return(list(types = types %||% no_types(), terminal = NULL))
+  }
+  list(types = factor(states, union(levels(types), levels(states))), terminal = levels(states))
+}
+
+absorbing <- function(ends) {
+  if (!is.null(ends$terminal)) column("terminal", match(ends$terminal, levels(ends$types)))
+}
+
+solve_fates <- function(where, field, ends, starts, rows, n_paths, n_threads, progress, ...) {
+  count <- nlevels(ends$types)
+  problem <- engine("atl_fates_problem", list(where$atlas, field, absorbing(ends)), ...,
+    n_types = count, n_cells = length(where$cells), n_threads = n_threads, progress = progress
   )
-  found <- engine("atl_fates", arguments,
-    noise = noise, n_paths = n_paths, t_end = t_end, backward = direction == "backward",
-    seed = seed, n_threads = n_threads, progress = progress
-  )
-  fates <- lapply(found$arrays, `dimnames<-`, list(where$cells[rows], levels(types)))
-  used <- found$info[c("noise", "t_end", "n_paths", "n_pooled")]
-  fates$params <- c(used, list(
-    atlas_key = atlas_key, field = flow$source, groupby = groupby, terminal = terminal,
-    direction = direction, seed = seed
-  ))
-  if (verbose) {
-    message(sprintf(
-      "fates along %s, with noise %.3g, %d paths each", flow$source, used$noise, used$n_paths
+  solution <- solve_problem(problem, where$X, type_codes(ends$types), n_threads, progress)
+  table <- answers(solution, starts, type_codes(ends$types[rows]), n_threads, progress)
+  if (anyNA(table[, 1])) {
+    warn(paste(
+      sum(is.na(table[, 1])), "cells are far from the atlas, or in components of it that have",
+      "no fate; their fates are NaN"
     ))
   }
-  columns <- as.data.frame(fates$probability)
-  names(columns) <- paste0(key, "_", levels(types))
-  set_record(set_columns(object, where$cells[rows], columns), key, fates)
+  t_end <- if (solution$info$t_end > 0) solution$info$t_end else Inf
+  list(
+    arrays = list(
+      probability = table[, seq_len(count), drop = FALSE],
+      standard_error = table[, count + seq_len(count), drop = FALSE]
+    ),
+    info = list(noise = solution$info$noise, t_end = t_end, n_paths = 0L, n_pooled = 0L)
+  )
+}
+
+count_fates <- function(where, field, ends, starts, rows, n_paths, n_threads, progress, ...) {
+  arguments <- list(where$atlas, field, where$X, type_codes(ends$types), starts, absorbing(ends))
+  engine("atl_fates", arguments, ..., n_paths = n_paths, n_threads = n_threads, progress = progress)
 }
 
 #' @rdname RunAtlasFates

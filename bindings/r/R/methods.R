@@ -46,6 +46,11 @@ print.atlas_field <- function(x, ...) {
 summary.atlas_field <- function(object, ...) object$summary
 
 #' @export
+print.atlas_function <- function(x, ...) {
+  show_line(x, "A function on an atlas: ambient_dim %d, n_columns %d", x$ambient_dim, x$n_columns)
+}
+
+#' @export
 print.atlas_trajectories <- function(x, ...) {
   counts <- table(x$status)
   show_line(

@@ -18,6 +18,9 @@ new_model <- function(found, bytes = NULL, row_names = NULL) {
   if (found$info$kind == "field") {
     return(new_field(found, bytes))
   }
+  if (found$info$kind == "function") {
+    return(new_function(found, bytes))
+  }
   new_atlas(found, c("atlas_learned", "atlas_model"), bytes = bytes, row_names = row_names)
 }
 
@@ -69,10 +72,10 @@ file_name <- function(path) {
 #'
 #' `atlas_close()` frees the engine's memory now, rather than when R collects the object. Later use
 #' of the object, or of a copy of it, is an error.
-#' @param model A learned atlas or a vector field.
+#' @param model A learned atlas, a vector field, or a function on an atlas.
 #' @param path A file's name.
 #' @param data A raw vector from `atlas_to_bytes()`.
-#' @param object Any atlas, field, boundary or online mean.
+#' @param object Any atlas, field, function, boundary or online mean.
 #' @return The model from `atlas_load()` and `atlas_from_bytes()`, and a raw vector from
 #'   `atlas_to_bytes()`.
 #' @examples

@@ -120,7 +120,7 @@ PlotAtlasDistances <- function(object, n_times = 10, key = "atlas_paths") {
 PlotAtlasFates <- function(object, types = NULL, basis = NULL, ncols = 4, key = "atlas_fates") {
   fates <- GetAtlasFates(object, key)
   table <- fates$probability
-  highest <- apply(table, 2, max)
+  highest <- apply(table, 2, max, 0, na.rm = TRUE)
   types <- types %||% fates$params$terminal %||% names(which(highest >= min(0.05, max(highest))))
   types <- unique(as.character(types))
   if (length(types) == 0 || !all(types %in% colnames(table))) {
@@ -140,4 +140,29 @@ PlotAtlasFates <- function(object, types = NULL, basis = NULL, ncols = 4, key = 
     ggplot2::scale_colour_viridis_c(limits = c(0, NA), na.value = "grey80") +
     ggplot2::facet_wrap("type", ncol = min(length(types), a_count("ncols", ncols))) +
     ggplot2::theme(strip.background = ggplot2::element_blank())
+}
+
+#' Plot terminal and initial states
+#'
+#' Draws the terminal states as dots and the initial ones as triangles, coloured by their names.
+#' @inheritParams PlotAtlasCharts
+#' @param key The `key_added` of [RunAtlasTerminalStates()], if it had one.
+#' @return A ggplot.
+#' @examplesIf all(vapply(c("SeuratObject", "ggplot2"), requireNamespace, NA, quietly = TRUE))
+#' cells <- RunAtlas(SeuratObject::pbmc_small, dims = 1:5, dim = 2, n_charts = 3)
+#' velocity <- SeuratObject::Embeddings(cells, "pca") # made up: away from the middle
+#' PlotAtlasTerminalStates(RunAtlasTerminalStates(cells, "groups", velocity))
+#' @export
+PlotAtlasTerminalStates <- function(object, basis = NULL, key = "atlas") {
+  record <- stored(object, paste0(key, "_states"), "params", "RunAtlasTerminalStates(object)")
+  on <- canvas(object, atlas_space(object, record$params$atlas_key), basis)
+  side <- function(kind) {
+    state <- as.character(cell_column(object, paste0(key, "_", kind), on$cells))
+    data.frame(on$xy, state, kind)[!is.na(state), ]
+  }
+  marks <- ggplot2::aes(colour = .data$state, shape = .data$kind)
+  embedding_plot(on) +
+    cell_layers(object, on, NULL) +
+    ggplot2::geom_point(marks, rbind(side("terminal"), side("initial")), size = 2) +
+    ggplot2::scale_shape_manual(NULL, values = c(terminal = 16, initial = 17))
 }

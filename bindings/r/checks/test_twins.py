@@ -10,6 +10,7 @@ import atlaslearn as al
 
 # Twins that are not named by rule: atlas_<name>, RunAtlas<Name> for tl, PlotAtlas<Name> for pl.
 RENAMED = {
+    "Function.__call__": "predict.atlas_function",
     "KleinBottle": "atlas_klein_bottle",
     "OnlineMean.update": "update.atlas_online_mean",
     "PrincipalBoundary.predict": "predict.atlas_boundary",

@@ -9,6 +9,7 @@ from . import (
     _errors,
     _field,
     _flow,
+    _function,
     _geometry,
     _grassmann,
     _learn,
@@ -22,6 +23,7 @@ from ._boundary import *
 from ._errors import *
 from ._field import *
 from ._flow import *
+from ._function import *
 from ._geometry import *
 from ._grassmann import *
 from ._learn import *
@@ -37,6 +39,7 @@ __all__ += _boundary.__all__
 __all__ += _errors.__all__
 __all__ += _field.__all__
 __all__ += _flow.__all__
+__all__ += _function.__all__
 __all__ += _geometry.__all__
 __all__ += _grassmann.__all__
 __all__ += _learn.__all__

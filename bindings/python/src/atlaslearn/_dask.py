@@ -93,6 +93,27 @@ def _total(tasks: list[Any]) -> Any:
     return tasks[0]
 
 
+def total(function: Callable[..., Array], shared: object, array: Any, values: Any) -> Array:
+    """Sum ``function(shared, block, its rows of values, first_row)`` over the blocks."""
+    task, once = importlib.import_module("dask").delayed(function), _once(shared)
+    tasks = [
+        task(once, block, None if values is None else values[start:end], start)
+        for block, start, end in _blocks(array)
+        if start < end
+    ]
+    return cast("Array", _total(tasks).compute())
+
+
+def in_turn(value: Any) -> Iterator[tuple[Any, int, int]]:
+    """Yield each block of a lazy array in memory, with its rows, or else the whole value."""
+    array = as_blocks(value)
+    if array is None:
+        yield value, 0, len(value)
+        return
+    for block, start, end in _blocks(array):
+        yield _checked(block.compute(), start), start, end
+
+
 def learn(
     array: Any, centers: Matrix | None, options: dict[str, Any], wrap: Callable[[Handle], _M]
 ) -> tuple[_M, bool]:

@@ -61,7 +61,7 @@ class Model(Object):
 
 
 def load(path: str | os.PathLike[str]) -> Any:
-    """Read a learned atlas or a vector field that was saved from Python, R, C or Go."""
+    """Read a learned atlas, a vector field or a function that was saved from Python, R, C or Go."""
     return _model(call("atl_load", path=_path(path)))
 
 

@@ -67,6 +67,22 @@ for (kind in c("Seurat", "SingleCellExperiment")) {
     expect_refused(RunAtlasFates(object, terminal = "Beta"), "terminal has \"Beta\"")
   })
 
+  test_that(paste(kind, "gets states, and fates by a solve"), {
+    expect_message(object <- RunAtlasTerminalStates(prepared()), "from \\[early\\] to \\[late\\]")
+    expect_true(all(strip$type[!is.na(column_of(object, "atlas_terminal"))] == "late"))
+    fates <- GetAtlasFates(RunAtlasFates(prepared(), verbose = FALSE))
+    expect_identical(fates$params$terminal, "late")
+    expect_near(fates$probability[, "late"], rep(1, 500), 1e-9)
+    back <- RunAtlasFates(object, 1:9, c("early", "late"), direction = "backward", verbose = FALSE)
+    between <- strip$type[1:9] != "late"
+    expect_gt(min(GetAtlasFates(back)$probability[between, "early"]), 0.5)
+
+    object <- RunAtlasPseudotime(object, which.min(strip$scores[, 1]), method = "diffusion")
+    expect_gt(cor(column_of(object, "atlas_pseudotime"), strip$scores[, 1]), 0.9)
+    skip_if_not_installed("ggplot2")
+    expect_gte(nrow(ggplot2::layer_data(PlotAtlasTerminalStates(object), 2)), 30)
+  })
+
   test_that(paste(kind, "gets fates, annotations, genes and plots"), {
     object <- RunAtlasFates(prepared(), 1:6, "late", n_paths = 10, verbose = FALSE)
     expect_equal(unname(GetAtlasFates(object)$probability[, "late"]), rep(1, 6))

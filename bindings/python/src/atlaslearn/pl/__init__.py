@@ -5,6 +5,6 @@ As in scanpy, each draws on ``ax`` if there is one, and returns its axes unless 
 """
 
 from ._atlas import charts, spectrum
-from ._paths import distances, fates, genes, trajectories
+from ._paths import distances, fates, genes, terminal_states, trajectories
 
-__all__ = ["charts", "distances", "fates", "genes", "spectrum", "trajectories"]
+__all__ = ["charts", "distances", "fates", "genes", "spectrum", "terminal_states", "trajectories"]

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from .._errors import InputError
 from .._matrix import Array
 from .._object import from_bytes
-from ..tl._data import AnnData, dense, stored
+from ..tl._data import AnnData, dense, obs_column, stored
 from ..tl._model import get_atlas
 from ..tl._paths import expression, interpolate, nearest, stored_paths
 from ._canvas import GREY, axes, dots, embedding, finish, label, scatter
@@ -89,6 +89,32 @@ def fates(
         panel.figure.colorbar(dots(panel, xy[order], **style), ax=panel)
         label(panel, basis, name)
     return finish(panels[0] if len(panels) == 1 else panels, show, ax)
+
+
+def terminal_states(
+    adata: AnnData,
+    *,
+    basis: str | None = None,
+    key: str = "atlas",
+    ax: Axes | None = None,
+    show: bool | None = None,
+) -> Axes | None:
+    """Draw the terminal states as coloured dots and the initial ones as triangles, with names."""
+    params = stored(adata, f"{key}_states", "params", "al.tl.terminal_states(adata)")["params"]
+    name, xy = embedding(
+        adata, basis, str(adata.uns[str(params["atlas_key"])]["params"]["use_rep"])
+    )
+    drawn = axes(ax)
+    scatter(drawn, adata, xy, None)
+    for column, marker in ((f"{key}_terminal", "o"), (f"{key}_initial", "^")):
+        states = obs_column(adata, column)
+        for state in states.dropna().unique().sort_values():
+            x, y = xy[(states == state).to_numpy()].T
+            drawn.scatter(x, y, s=16, marker=marker, linewidths=0, label=str(state))
+    if drawn.get_legend_handles_labels()[0]:
+        drawn.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, markerscale=1.5)
+    label(drawn, name, "terminal (dots) and initial (triangles) states")
+    return finish(drawn, show, ax)
 
 
 def _panels(n: int, ncols: int) -> list[Axes]:

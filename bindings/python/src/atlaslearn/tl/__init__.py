@@ -8,6 +8,7 @@ from ._annotations import curvature, local_dimension, pseudotime, tangent_share,
 from ._fates import fates
 from ._model import get_atlas, learn, map_cells
 from ._paths import expression, integrate, write_dynamo_fate
+from ._states import terminal_states
 from ._velocity import get_field
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "map_cells",
     "pseudotime",
     "tangent_share",
+    "terminal_states",
     "transition_matrix",
     "write_dynamo_fate",
 ]

@@ -2,47 +2,64 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 import numpy as np
 
+from .._call import warn
 from .._errors import InputError
 from .._matrix import matrix
-from ._data import AnnData, Cells, parameters, select, write
+from .._problem import Problem, answers
+from ._data import AnnData, Cells, dense, parameters, select, write
 from ._model import space
 from ._velocity import FieldLike, velocities
+
+_UNTIMED = (
+    "cells are far from the atlas, or in components of it that have no root; "
+    "their pseudotime is infinite"
+)
 
 
 def pseudotime(
     adata: AnnData,
     root: Cells | None = None,
     *,
+    method: Literal["auto", "geodesic", "diffusion"] = "auto",
+    random_state: int = 0,
     atlas_key: str = "atlas",
     key_added: str | None = None,
     copy: bool = False,
     n_threads: int | None = None,
 ) -> AnnData | None:
-    """Measure each cell's geodesic distance from the nearest `root` cell, from 0 to 1.
+    """Measure each cell's distance from the nearest `root` cell, from 0 to 1.
 
     `root` is chosen like the start of `integrate`, and defaults to scanpy's ``uns["iroot"]``.
-    Writes ``obs["atlas_pseudotime"]``, which is inf in a component without a root, and
-    ``uns["atlas_pseudotime"]`` with the ``root`` names and the ``length`` that 1 stands for.
+    `method` is "geodesic", along the surface, or "diffusion", in the slow modes of the cells'
+    density; "auto" takes the second where the atlas has soft charts. Writes
+    ``obs["atlas_pseudotime"]``, which is inf far from the atlas and in a component without a root,
+    and ``uns["atlas_pseudotime"]`` with the ``root`` names and the ``length`` that 1 stands for.
     """
-    atlas, _, X = space(adata, atlas_key)
+    atlas, _, X = space(adata, atlas_key, lazy=True)
     if root is None and "iroot" not in adata.uns:
         raise InputError("root is missing; pass a cell's name, or a dict like {'cell_type': 'A'}")
     if root is None:
         rows = select(adata, int(adata.uns["iroot"]), "adata.uns['iroot']")
     else:
         rows = select(adata, root, "root")
-    found = atlas._call(
-        "atl_pseudotime", matrix("root", X[rows]), matrix("cells", X), n_threads=n_threads
-    )
-    key = key_added or f"{atlas_key}_pseudotime"
+    options = {"method": method, "n_cells": adata.n_obs, "seed": random_state}
+    problem = Problem("atl_pseudotime_problem", (atlas,), {"root": dense(X[rows])}, **options)
+    clock = problem.solve(X, n_threads=n_threads)
+    times = answers(clock, X, n_threads=n_threads)[:, 0]
+    known = np.isfinite(times)
+    if not known.all():
+        warn([f"{np.sum(~known)} {_UNTIMED}"])
+    key, length = key_added or f"{atlas_key}_pseudotime", float(times[known].max(initial=0))
     record = {
         "root": adata.obs_names[rows].to_numpy(dtype=object),
-        "length": found.info["length"],
-        "params": {"atlas_key": atlas_key},
+        "length": length,
+        "params": {"atlas_key": atlas_key, "method": clock.info["method"]},
     }
-    return write(adata, copy, obs={key: found["pseudotime"]}, uns={key: record})
+    return write(adata, copy, obs={key: times / (length or 1)}, uns={key: record})
 
 
 def curvature(

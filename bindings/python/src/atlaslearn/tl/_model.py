@@ -88,7 +88,8 @@ def _place(atlas: LearnedAtlas, X: Any, key: str, n_threads: int | None) -> dict
     n, blocks = X.shape[0], _dask.as_blocks(X)
     residual, charts, xi = np.empty(n), np.empty(n, np.int32), np.empty((n, atlas.dim))
     if blocks is None:
-        parts = ((rows, place(dense(X[rows]))) for rows in row_blocks(*X.shape, _PLACED_VALUES))
+        slices = row_blocks(n, X.shape[1], _PLACED_VALUES)
+        parts = ((rows, place(dense(X[rows]))) for rows in slices)
     else:
         table = np.asarray(_dask.Mapped(place, blocks).array((2 + atlas.dim,), np.float64))
         parts = ((rows, table[rows]) for rows in row_blocks(*X.shape))
@@ -112,13 +113,16 @@ def get_atlas(adata: AnnData, key: str = "atlas") -> LearnedAtlas:
     return atlas
 
 
-def space(adata: AnnData, key: str) -> Space:
+def space(adata: AnnData, key: str, *, lazy: bool = False) -> Space:
+    """With `lazy`, a Dask, Zarr or HDF5 representation stays where it is, as a Dask array."""
     atlas = get_atlas(adata, key)
     use_rep = str(adata.uns[key]["params"]["use_rep"])
-    X = dense(coordinates(adata, use_rep, atlas.ambient_dim))
-    before = adata.obsm.get(f"{key}_coordinates")
-    if before is not None and np.isfinite(X[:16]).all():
-        before, now = dense(before[:16]), atlas.locate(X[:16])[1]
+    X = coordinates(adata, use_rep, atlas.ambient_dim)
+    blocks = _dask.as_blocks(X) if lazy else None
+    X = dense(X) if blocks is None else blocks
+    before, first = adata.obsm.get(f"{key}_coordinates"), dense(X[:16])
+    if before is not None and np.isfinite(first).all():
+        before, now = dense(before[:16]), atlas.locate(first)[1]
         if before.shape != now.shape or np.abs(now - before).sum() > 0.01 * np.abs(before).sum():
             warn([f"{use_rep!r} has changed since the atlas was learned; run al.tl.learn again"])
     return Space(atlas, use_rep, X)

@@ -19,6 +19,8 @@ Function: TypeAlias = Callable[[Array], MatrixLike]
 #: A key of uns (a field of dynamo's), obsm or layers, or the field itself. None looks for one.
 FieldLike: TypeAlias = str | VectorField | Function | None
 
+# A hundred cells for each of a field's control points.
+_FIELD_CELLS = 50_000
 _ESTIMATE = "run scvelo.tl.velocity(adata) or dynamo.tl.dynamics(adata) first"
 
 
@@ -53,6 +55,18 @@ def kernel_field(
         return _dynamo_field(adata.uns[key], source, where), source
     V = _read(adata, where, slot, key, n_threads)
     return VectorField.fit(where.X, V, seed, n_threads=n_threads), source
+
+
+def sampled_field(
+    adata: AnnData, where: Space, field: FieldLike, seed: int, n_threads: int | None
+) -> tuple[VectorField, str]:
+    """Return `kernel_field` of a sample of the cells, so that a large cloud is never read whole."""
+    if adata.n_obs > _FIELD_CELLS and not adata.isbacked and not isinstance(field, VectorField):
+        rows = np.sort(np.random.default_rng(seed).choice(adata.n_obs, _FIELD_CELLS, replace=False))
+        adata, where = adata[rows], where._replace(X=where.X[rows])
+    if not isinstance(field, VectorField):
+        where = where._replace(X=dense(where.X))
+    return kernel_field(adata, where, field, seed, n_threads)
 
 
 def velocities(

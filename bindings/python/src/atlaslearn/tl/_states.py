@@ -1,0 +1,66 @@
+"""Where the flow begins and ends."""
+
+from __future__ import annotations
+
+from .._call import warn
+from .._field import VectorField
+from .._problem import Problem, answers
+from ._data import AnnData, parameters, pd, type_column, write
+from ._model import Space, space
+from ._velocity import FieldLike, sampled_field
+
+
+def terminal_states(
+    adata: AnnData,
+    *,
+    groupby: str | None = None,
+    field: FieldLike = None,
+    random_state: int = 0,
+    atlas_key: str = "atlas",
+    key_added: str | None = None,
+    copy: bool = False,
+    verbose: bool = True,
+    n_threads: int | None = None,
+) -> AnnData | None:
+    """Find the terminal and initial states of the flow, without labels.
+
+    A state is the last, or first, 1% of the cells of a lineage, and at least 30. It is named after
+    its commonest cell type, and states of one type are merged; without types they are numbered.
+    Writes ``obs["atlas_terminal"]`` and ``obs["atlas_initial"]``, categorical and NaN for all other
+    cells, and ``uns["atlas_states"]``. `key_added` replaces "atlas" in those names.
+    """
+    where = space(adata, atlas_key, lazy=True)
+    groupby = type_column(adata, groupby, None)
+    F, source = sampled_field(adata, where, field, random_state, n_threads)
+    terminal, initial = find_states(adata, where, F, groupby, random_state, n_threads)
+    if not len(terminal.categories):
+        warn(["the flow has no terminal state: it goes round, or has no direction along the data"])
+    if verbose:
+        print(f"along {source}, from {list(initial.categories)} to {list(terminal.categories)}")
+    key = key_added or atlas_key
+    params = parameters(atlas_key=atlas_key, field=source, groupby=groupby)
+    obs = {f"{key}_terminal": terminal, f"{key}_initial": initial}
+    return write(adata, copy, obs=obs, uns={f"{key}_states": {"params": params}})
+
+
+def find_states(
+    adata: AnnData,
+    where: Space,
+    F: VectorField,
+    groupby: str | None,
+    seed: int,
+    n_threads: int | None,
+) -> tuple[pd.Categorical, pd.Categorical]:
+    """Return each cell's terminal state and its initial one."""
+    types = pd.Categorical([] if groupby is None else adata.obs[groupby])
+    names, codes = types.categories.astype(str), types.codes[:, None]
+    options = {"n_types": len(names), "n_cells": adata.n_obs, "seed": seed}
+    problem = Problem("atl_states_problem", (where.atlas, F), {}, **options)
+    found = problem.solve(where.X, codes if len(names) else None, n_threads=n_threads)
+    labels = answers(found, where.X, n_threads=n_threads)
+
+    def named(side: int, kinds: list[int]) -> pd.Categorical:
+        states = [names[kind] if kind >= 0 else f"state {i + 1}" for i, kind in enumerate(kinds)]
+        return pd.Categorical.from_codes(labels[:, side], states).remove_unused_categories()
+
+    return named(0, list(found["terminal"])), named(1, list(found["initial"]))
