@@ -80,7 +80,7 @@ lint-python: env-lint
 	cd bindings/python && $(VENV)/bin/mypy --cache-dir $(OUT)/mypy src
 
 # A case that imports dynamo runs in its environment. One failed case does not hide the rest.
-bench: library env-test env-dynamo
+bench: library env-bench env-dynamo
 	@failed=; for case in $(filter-out bench/harness.py bench/_%,$(wildcard bench/*.py)); do \
 		if grep -q '^ *import dynamo' $$case; then venv=$(DYNAMO_VENV); else venv=$(VENV); fi; \
 		$$venv/bin/python $$case $(ARGS) || failed="$$failed $$case"; \

@@ -1,6 +1,10 @@
 """The graph tools, called as their users call them."""
 
+import contextlib
+import io
+
 import cellrank as cr
+import palantir
 import pandas as pd
 import scanpy as sc
 
@@ -24,6 +28,16 @@ def dpt(pcs, root):
     return pcs.obs["dpt_pseudotime"]
 
 
+def palantir_time(adata, root):
+    X = pd.DataFrame(adata.obsm["X_pca"], adata.obs_names)
+    with contextlib.redirect_stdout(io.StringIO()):
+        space = palantir.utils.determine_multiscale_space(palantir.utils.run_diffusion_maps(X))
+        found = palantir.core.run_palantir(
+            space, X.index[root], use_early_cell_as_start=True, n_jobs=1
+        )
+    return found.pseudotime[adata.obs_names]
+
+
 def velocity_kernel(pcs):
     return cr.kernels.VelocityKernel(pcs).compute_transition_matrix(show_progress_bar=False)
 
@@ -35,3 +49,12 @@ def fates(kernel, terminal):
     estimator.compute_fate_probabilities(use_petsc=False, show_progress_bar=False)
     found = estimator.fate_probabilities
     return pd.DataFrame(found.X, obs.index, list(found.names))
+
+
+def terminal_states(kernel, n_states):
+    """Return the types that name the stable ones among so many macrostates."""
+    estimator = cr.estimators.GPCCA(kernel)
+    estimator.compute_schur(n_states + 2, method="brandts")
+    estimator.compute_macrostates(n_states, cluster_key="cell_type")
+    estimator.predict_terminal_states()
+    return list(estimator.terminal_states.cat.categories)

@@ -1,10 +1,11 @@
-"""Real cells with default arguments, beside scanpy and CellRank.
+"""Real cells with default arguments, beside scanpy, CellRank and Palantir.
 
 Each run takes another seed and, for paths and fates, another shuffled 90% of the cells. A figure
 is the range over the runs. docs/architecture.md credits the data.
 """
 
 import argparse
+import itertools
 import warnings
 
 import anndata
@@ -21,10 +22,11 @@ import thick
 from thick import TERMINAL
 
 START = "Ngn3 high EP"
+TABLES = ["atlas_fates", "atlas_fates_error"]
 TIMED = ["hayashi_mesc", "chu_endoderm", "guo_embryo", "celegans_embryo", "arabidopsis_root"]
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--only", choices=["paths", "cycles", "fates", "pseudotime", "speed"])
+parser.add_argument("--only", choices=["paths", "cycles", "fates", "states", "pseudotime", "speed"])
 args = harness.arguments(__doc__, parser)
 SEEDS = range(2 if args.quick else 5)
 warnings.simplefilter("ignore")
@@ -109,15 +111,21 @@ def cycles():
 
 def fates_on(title, adata, start, terminal):
     print(f"\n{title}: mean fates of {start!r} among {terminal}")
-    ours, theirs = [], []
+    ours, theirs, tables = [], [], []
     for seed, cells in learned(adata):
         chosen = cells.obs["cell_type"] == start
         al.tl.fates(cells, chosen, terminal=terminal, random_state=seed, verbose=False)
         ours.append(cells.obsm["atlas_fates"].loc[chosen, terminal].mean())
+        tables.append([cells.obsm[key].loc[chosen, terminal] for key in TABLES])
         peer = _peers.fates(_peers.velocity_kernel(_peers.with_neighbors(cells)), terminal)
         theirs.append(peer.loc[chosen, terminal].mean())
     show("atlaslearn", ours, 3)
     show("CellRank", theirs, 3)
+    covered = [
+        ((p - q).abs() - (e**2 + f**2) ** 0.5).dropna().to_numpy() <= 0
+        for (p, e), (q, f) in itertools.combinations(tables, 2)
+    ]
+    show("differences of two runs within their joint error", [np.concatenate(covered).mean()])
 
 
 def fates():
@@ -126,23 +134,41 @@ def fates():
     fates_on("sim_sergio", read("cells/sim_sergio"), "2", ["3", "4", "5"])
 
 
+def states():
+    # CellRank needs a number of macrostates, and gets that of the cell types.
+    for name in ("pancreas_pca", "cells/sim_sergio"):
+        print(f"\nterminal states of {name}")
+        for seed, cells in learned(read(name)):
+            al.tl.terminal_states(cells, random_state=seed, verbose=False)
+            print("  atlaslearn", *sorted(cells.obs["atlas_terminal"].cat.categories), sep=" | ")
+        kernel = _peers.velocity_kernel(_peers.with_neighbors(cells))
+        found = _peers.terminal_states(kernel, cells.obs["cell_type"].nunique())
+        print("  CellRank  ", *sorted(found), sep=" | ")
+
+
 def pseudotime():
     print("\nrank correlation of pseudotime with time, from the most central of the earliest cells")
+    scores = []
     for name in TIMED:
         adata = read(f"cells/{name}")
         root, time, ours = thick.earliest(adata), adata.obs["time"], []
         for seed in SEEDS:
             al.tl.learn(adata, random_state=seed)
-            al.tl.pseudotime(adata, root)
+            al.tl.pseudotime(adata, root, random_state=seed)
             ours.append(adata.obs["atlas_pseudotime"].to_numpy())
-        show(f"{name}: atlaslearn", [spearmanr(found, time).statistic for found in ours])
-        peer = _peers.dpt(_peers.with_neighbors(adata), root)
-        show(f"{name}: sc.tl.dpt", [spearmanr(peer, time).statistic])
+        peers = [_peers.dpt(_peers.with_neighbors(adata), root), _peers.palantir_time(adata, root)]
+        scores.append([spearmanr(found, time).statistic for found in ours + peers])
+        show(f"{name}: atlaslearn", scores[-1][:-2], 3)
+        show("  two seeds", [spearmanr(*two).statistic for two in itertools.combinations(ours, 2)])
+        show("  sc.tl.dpt, Palantir", [scores[-1][-2:]], 3)
+    means = np.mean(scores, axis=0)
+    show("mean: atlaslearn", means[:-2], 3)
+    show("  sc.tl.dpt, Palantir", [means[-2:]], 3)
 
 
-def speed():
+def speed_on(n, with_peers):
     pancreas, threads = read("pancreas_pca"), {"n_threads": args.threads}
-    adata = thick.enlarged(pancreas, 10_000 if args.quick else 100_000)
+    adata = thick.enlarged(pancreas, n // 10 if args.quick else n)
     root = int(np.flatnonzero(adata.obs["cell_type"] == "Ductal")[0])
     harness.heading(f"{adata.n_obs:,} cells drawn from the pancreas's neighbourhoods", args.threads)
     alone = harness.measure(lambda: al.learn(adata.obsm["X_pca"], **threads), repeats=3)
@@ -167,12 +193,19 @@ def speed():
         return _peers.fates(_peers.velocity_kernel(pcs), TERMINAL)
 
     harness.row("all three", total, mean_fates(adata.obsm["atlas_fates"]))
+    if not with_peers:
+        return
     _peers.sc.settings.n_jobs = args.threads
     graph_tools(thick.enlarged(pancreas, 9_000))  # so that Numba's compiling is not timed
     peer = harness.measure(lambda: graph_tools(adata))
     harness.row("neighbors, dpt and CellRank's fates", peer, mean_fates(peer.value), ours=total)
 
 
-for case in (paths, cycles, fates, pseudotime, speed):
+def speed():
+    speed_on(100_000, with_peers=True)
+    speed_on(1_000_000, with_peers=False)
+
+
+for case in (paths, cycles, fates, states, pseudotime, speed):
     if args.only in (None, case.__name__):
         case()
