@@ -10,6 +10,7 @@ from scipy.stats import spearmanr
 import atlaslearn as al
 import branching
 import thick
+from atlaslearn._matrix import column, matrix
 from thick import TERMINAL
 
 ARMS = ["left", "right"]
@@ -135,3 +136,17 @@ def test_all_three_simulated_ends_are_found(data):
     al.tl.learn(adata)
     al.tl.terminal_states(adata)
     assert set(adata.obs["atlas_terminal"].cat.categories) == {"3", "4", "5"}
+
+
+def test_the_c_interface_keeps_its_one_call_pseudotime_and_pooled_fates():
+    adata = branching.cells(800)
+    al.tl.learn(adata)
+    al.tl.pseudotime(adata, 0)
+    atlas, cells = al.tl.get_atlas(adata), matrix("cells", adata.obsm["X_pca"])
+    found = atlas._call("atl_pseudotime", matrix("root", adata.obsm["X_pca"][:1]), cells)
+    np.testing.assert_allclose(found["pseudotime"], adata.obs["atlas_pseudotime"])
+
+    types, field = column("types", adata.obs["cell_type"].cat.codes), al.tl.get_field(adata)
+    found = atlas._call("atl_fates", field._handle, cells, types, cells, None, t_end=0.05)
+    assert found.info["n_pooled"] > 1
+    assert np.mean(found["probability"].argmax(axis=1) == adata.obs["cell_type"].cat.codes) > 0.9
