@@ -27,7 +27,7 @@ const (
 	// A state holds its highest cells: this share of all, at least fewestCells, and no more than its peak has.
 	stateShare, fewestCells = 0.01, 30
 	// A peak with fewer cells is an outlier's.
-	leastPeak = 8
+	leastPeak = fewestCells / 2
 	// A flow with less than this share of its energy in a potential goes round, and has no ends.
 	leastPotential = 0.1
 	// The peaks are sought among at most mostMarks points, each linked to its markNeighbors nearest.

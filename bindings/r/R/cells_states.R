@@ -1,6 +1,6 @@
 #' Find where the flow ends and begins
 #'
-#' A state is the last, or first, 1% of the cells of a lineage, and at least 30. It is named after
+#' A state is the tip of a lineage: up to 1% of all the cells, or 30 if more. It is named after
 #' its commonest cell type, and states of one type are merged; without types they are numbered.
 #' @inheritParams shared_arguments
 #' @inheritParams RunAtlasFates

@@ -24,7 +24,7 @@ def terminal_states(
 ) -> AnnData | None:
     """Find the terminal and initial states of the flow, without labels.
 
-    A state is the last, or first, 1% of the cells of a lineage, and at least 30. It is named after
+    A state is the tip of a lineage: up to 1% of all the cells, or 30 if more. It is named after
     its commonest cell type, and states of one type are merged; without types they are numbered.
     Writes ``obs["atlas_terminal"]`` and ``obs["atlas_initial"]``, categorical and NaN for all other
     cells, and ``uns["atlas_states"]``. `key_added` replaces "atlas" in those names.
