@@ -21,7 +21,8 @@ RunAtlasTerminalStates <- function(object, groupby = NULL, velocity = NULL, fiel
   flag("verbose", verbose)
   groupby <- type_column(object, groupby, NULL)
   flow <- kernel_field(object, where, field, velocity, seed, n_threads)
-  states <- find_states(where, flow$field, cell_types(object, groupby, where$cells), seed, n_threads)
+  types <- cell_types(object, groupby, where$cells)
+  states <- find_states(where, flow$field, types, seed, n_threads)
   if (nlevels(states$terminal) == 0) {
     warn("the flow has no terminal state: it goes round, or has no direction along the data")
   }
