@@ -53,8 +53,12 @@ test-dynamo: library env-dynamo
 test-levels: library env-test
 	levels=$$(go run ./tests/lowerlevels) && $(MAKE) -o library library $$(echo $$levels | sed 's/[^ ][^ ]*/test-level-&/g')
 
+# These test the docs and the host's libraries. They run no kernel that the rest do not, and slowly in pure Go.
+ONE_LEVEL = tests/test_docs.py tests/test_public_names.py \
+	$(patsubst %,bindings/python/tests/test_%.py,dask host_survives pymanopt scverse sklearn)
+
 test-level-%:
-	ATLASLEARN_SIMD=$* $(MAKE) -o library test-go test-python
+	ATLASLEARN_SIMD=$* $(MAKE) -o library test-go test-python ARGS="$(ONE_LEVEL:%=--ignore=%)"
 
 test-race: $(OUT)/go.mod
 	go test -race -short ./...
