@@ -18,6 +18,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 # The benchmarks use the tests' generated shapes.
 sys.path.append(str(Path(__file__).resolve().parents[1] / "bindings/python/tests"))
 
@@ -93,3 +95,10 @@ def row(
         ratio += f" (target {target:g}x)"
     duration = f"{run.seconds:.2f} s" if run.seconds >= 1 else f"{1e3 * run.seconds:.3g} ms"
     _print_row(method, duration, f"{run.megabytes:.0f} MB", accuracy, ratio)
+
+
+def show(title, runs, digits=2):
+    """Print the range, over the runs, of each of their figures."""
+    runs = np.reshape(runs, (len(runs), -1))
+    ends = [[f"{v:.{digits}f}" for v in (column.min(), column.max())] for column in runs.T]
+    print(f"  {title:<52}", ", ".join(" to ".join(dict.fromkeys(e)) for e in ends), flush=True)

@@ -19,6 +19,7 @@ import harness
 
 # isort: split
 import thick
+from harness import show
 from thick import TERMINAL
 
 START = "Ngn3 high EP"
@@ -34,13 +35,6 @@ warnings.simplefilter("ignore")
 
 def read(name):
     return anndata.read_h5ad(harness.data(f"{name}.h5ad"))
-
-
-def show(title, runs, digits=2):
-    """Print the range, over the runs, of each of their figures."""
-    runs = np.reshape(runs, (len(runs), -1))
-    ends = [[f"{v:.{digits}f}" for v in (column.min(), column.max())] for column in runs.T]
-    print(f"  {title:<52}", ", ".join(" to ".join(dict.fromkeys(e)) for e in ends), flush=True)
 
 
 def learned(adata, **options):

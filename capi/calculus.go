@@ -8,6 +8,7 @@ import (
 	"atlaslearn/atlas"
 	"atlaslearn/atlas/flow"
 	"atlaslearn/learn/calculus"
+	"atlaslearn/learn/cells"
 )
 
 const (
@@ -26,8 +27,13 @@ type problem struct {
 	typed bool
 }
 
-// answer adds to a result what a solved problem says of some cells.
-type answer func(c *call, x, types *cMatrix) error
+// answer is a solved problem about cells.
+type answer struct {
+	// evaluate adds to a result what it says of some cells.
+	evaluate func(c *call, x, types *cMatrix) error
+	// conclude, if there is one, takes the first column of that for all the cells.
+	conclude func(c *call, values []float64)
+}
 
 // putProblem returns a handle to a problem, whose solution goes to put.
 func putProblem[T any](c *call, typed bool, put func(c *call, solution T)) func(calculus.Problem[T], error) error {
@@ -106,11 +112,17 @@ func atl_pseudotime_problem(handle cHandle, roots *cMatrix, options *cText, resu
 
 func putClock(c *call, clock calculus.Clock) {
 	c.info("method", clock.Method())
-	c.putHandle(kindAnswer, answer(func(c *call, x, _ *cMatrix) error {
+	c.putHandle(kindAnswer, answer{evaluate: func(c *call, x, _ *cMatrix) error {
 		distances, err := clock.Evaluate(c.ctx(), c.points("cells", x))
 		c.putMatrix("values", distances)
 		return err
-	}))
+	}, conclude: func(c *call, times []float64) {
+		c.info("length", cells.ScaleTimes(times))
+		c.putFloats("values", times)
+		if cut := countIf(times, isInfinite); cut > 0 {
+			c.warnf("%d cells are far from the atlas, or in components of it that have no root; their pseudotime is infinite", cut)
+		}
+	}})
 }
 
 //export atl_fates_problem
@@ -130,30 +142,42 @@ func atl_fates_problem(handle, field cHandle, terminal *cMatrix, options *cText,
 func putFates(c *call, fates *calculus.Fates) {
 	c.info("noise", fates.Noise)
 	c.info("t_end", fates.End)
-	c.putHandle(kindAnswer, answer(func(c *call, x, types *cMatrix) error {
+	c.putHandle(kindAnswer, answer{evaluate: func(c *call, x, types *cMatrix) error {
 		table, err := fates.Evaluate(c.ctx(), c.points("cells", x), c.types(types))
 		c.putMatrix("values", table)
 		return err
-	}))
+	}, conclude: func(c *call, first []float64) {
+		if lost := countIf(first, math.IsNaN); lost > 0 {
+			c.warnf("%d cells are far from the atlas, or in components of it that have no fate; their fates are NaN", lost)
+		}
+	}})
 }
 
 //export atl_states_problem
 func atl_states_problem(handle, field cHandle, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
 	return run(options, result, progress, failure, func(c *call) error {
 		var o calculus.StateOptions
-		c.options(&o)
-		return putProblem(c, true, putStates)(calculus.NewStates(c.ctx(), c.atlas(handle), object[flow.Field]("field", field), o))
+		var given struct {
+			Names []string `json:"type_names"`
+		}
+		c.options(&given, &o)
+		o.Types = max(o.Types, len(given.Names))
+		put := func(c *call, states *calculus.States) { putStates(c, states, given.Names) }
+		return putProblem(c, true, put)(calculus.NewStates(c.ctx(), c.atlas(handle), object[flow.Field]("field", field), o))
 	})
 }
 
-func putStates(c *call, states *calculus.States) {
+func putStates(c *call, states *calculus.States, types []string) {
+	terminal, initial := states.Names(types)
+	c.info("terminal", terminal)
+	c.info("initial", initial)
 	putIndices(c, "terminal", states.Terminal)
 	putIndices(c, "initial", states.Initial)
-	c.putHandle(kindAnswer, answer(func(c *call, x, _ *cMatrix) error {
+	c.putHandle(kindAnswer, answer{evaluate: func(c *call, x, _ *cMatrix) error {
 		labels, err := states.Evaluate(c.ctx(), c.points("cells", x))
 		putIndices(c, "values", int32sOf(labels.Data), labels.Rows, labels.Cols)
 		return err
-	}))
+	}})
 }
 
 func int32sOf(values []float64) []int32 {
@@ -190,7 +214,17 @@ func atl_problem_solve(handle cHandle, sums *cMatrix, options *cText, result *cR
 
 //export atl_answer
 func atl_answer(handle cHandle, x, types *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
-	return run(options, result, progress, failure, func(c *call) error { return object[answer]("answer", handle)(c, x, types) })
+	return run(options, result, progress, failure, func(c *call) error { return object[answer]("answer", handle).evaluate(c, x, types) })
+}
+
+//export atl_answer_conclude
+func atl_answer_conclude(handle cHandle, values *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
+	return run(options, result, progress, failure, func(c *call) error {
+		if conclude := object[answer]("answer", handle).conclude; conclude != nil {
+			conclude(c, c.floats("values", values))
+		}
+		return nil
+	})
 }
 
 func (c *call) warnUndefined(values atlas.Matrix) {

@@ -83,6 +83,8 @@ func atl_tangent_share(handle cHandle, x, v *cMatrix, options *cText, result *cR
 	})
 }
 
+func isInfinite(v float64) bool { return math.IsInf(v, 0) }
+
 func countIf[T any](values []T, test func(T) bool) (count int) {
 	for _, v := range values {
 		if test(v) {
@@ -150,7 +152,7 @@ func atl_pseudotime(handle cHandle, roots, x *cMatrix, options *cText, result *c
 		must(err)
 		c.putFloats("pseudotime", times)
 		c.info("length", longest)
-		if cut := countIf(times, func(t float64) bool { return math.IsInf(t, 0) }); cut > 0 {
+		if cut := countIf(times, isInfinite); cut > 0 {
 			c.warnf("%d cells are in components of the atlas that have no root; their pseudotime is infinite", cut)
 		}
 		return nil

@@ -61,6 +61,11 @@ func (t *handleTable) remove(h cHandle) error {
 	if h != 0 && t.entries[h] == nil {
 		return check.Errorf("the handle has already been freed, or was never one; free each handle once")
 	}
+	if e := t.entries[h]; e != nil {
+		if waiting, ok := e.value.(*job); ok {
+			waiting.free()
+		}
+	}
 	delete(t.entries, h)
 	return nil
 }

@@ -120,7 +120,9 @@ enum { ATL_FLOAT64 = 0, ATL_FLOAT32 = 1, ATL_INT64 = 2, ATL_INT32 = 3, ATL_UINT8
 
 /* A matrix as Arrow data, which the caller keeps and releases: a list array of
  * rows (fixed-size, or of equal lengths), a struct array of columns, or a
- * primitive array (one column). Values are floats or integers; a null reads as NaN. */
+ * primitive array (one column). Values are floats or integers; a null reads as NaN. A struct may
+ * hold one list array of rows instead, and leaves out the index that its pandas metadata names.
+ * A fixed-shape tensor is read in its logical order. */
 typedef struct atl_matrix {
   const struct ArrowSchema *schema;
   const struct ArrowArray *const *chunks; /* consecutive runs of rows */
@@ -469,6 +471,11 @@ atl_status atl_stepper_tell(atl_handle stepper, const atl_matrix *values, const 
 atl_status atl_nearest_cells(const atl_matrix *cells, const atl_matrix *points, const char *options,
                              atl_result *result, atl_progress *progress, atl_error *error);
 
+/* Result: for each row of points, the "type" (int32) of the nearest cell that has one in types (N x 1). */
+atl_status atl_nearest_types(const atl_matrix *cells, const atl_matrix *types,
+                             const atl_matrix *points, const char *options, atl_result *result,
+                             atl_progress *progress, atl_error *error);
+
 /* Carries values known at the cells (N x k), such as an embedding, to other points (n x D), by a
  * weighted mean over the nearest cells. Result: "values" (n x k). */
 atl_status atl_interpolate(const atl_matrix *cells, const atl_matrix *values,
@@ -581,7 +588,8 @@ atl_status atl_fates_problem(atl_handle atlas, atl_handle field, const atl_matri
 
 /* Where the flow ends and begins. With the option "n_types", its values are as for fates.
  * Its solution is an answer, with "terminal" and "initial" (int32): each state's commonest type,
- * or -1. That gives each cell's terminal and initial state (int32, n x 2), or -1. */
+ * or -1; the info has their names under the same keys, from the option "type_names". That gives
+ * each cell's terminal and initial state (int32, n x 2), or -1. */
 atl_status atl_states_problem(atl_handle atlas, atl_handle field, const char *options,
                               atl_result *result, atl_progress *progress, atl_error *error);
 
@@ -600,6 +608,45 @@ atl_status atl_problem_solve(atl_handle problem, const atl_matrix *sums, const c
 atl_status atl_answer(atl_handle answer, const atl_matrix *cells, const atl_matrix *types,
                       const char *options, atl_result *result, atl_progress *progress,
                       atl_error *error);
+
+/* Takes the first column of an answer's values for all the cells, and warns of those that have
+ * none. For pseudotime, the result has the "values" over the longest, which is the info's "length". */
+atl_status atl_answer_conclude(atl_handle answer, const atl_matrix *values, const char *options,
+                               atl_result *result, atl_progress *progress, atl_error *error);
+
+/* ---- Datasets: decisions about a single-cell container ----
+ *
+ * These take the option "dataset", which lists what the container holds (docs/c.md has its keys).
+ * They never call back. While a result has "asked_item" (int32, 1), the operation waits for that
+ * item's "asked_rows" and "asked_columns" (int32, rising); the first such result has a job's handle.
+ * The last result has the operation's own arrays, and in its info the label of their "source" and
+ * the "link" from there. Free the job at any time. */
+
+/* Gives a job the block that it asked for. Result: as above. */
+atl_status atl_job_tell(atl_handle job, const atl_matrix *block, const char *options,
+                        atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Finds the velocities to follow on a learned atlas. Options: "name" (of an item), "per_cell"
+ * (prefer vectors to a stored field), "sampled" (at most 50,000 cells). Result: the "item" that
+ * serves as it is, in its "columns", or else "vectors" (n x D); and the "rows" of the cells to
+ * use, unless that is all. The info's "fit" has options for atl_field_fit. */
+atl_status atl_dataset_velocities(atl_handle atlas, const char *options, atl_result *result,
+                                  atl_progress *progress, atl_error *error);
+
+/* Brings the cells of the option "query", whose items are numbered after the dataset's, to the
+ * atlas's space. Result: "supported" (uint8, n), and "points" unless the query's own serve. */
+atl_status atl_dataset_map(atl_handle atlas, const char *options, atl_result *result,
+                           atl_progress *progress, atl_error *error);
+
+/* Result: "values" (n x genes) at points of the representation (n x D).
+ * Options: "genes" (a list of names; all), "method" ("loadings" or "neighbors"). */
+atl_status atl_dataset_expression(const atl_matrix *points, const char *options, atl_result *result,
+                                  atl_progress *progress, atl_error *error);
+
+/* The info's "column" holds the cell types, or is "". Options, each a list of the names of columns:
+ * "labels" (text or categories), "whole" (integers), "others", and "chosen" (cells were chosen by). */
+atl_status atl_type_column(const char *options, atl_result *result, atl_progress *progress,
+                           atl_error *error);
 
 /* ---- Optimisation ----
  *

@@ -6,6 +6,7 @@
 package cdata
 
 import (
+	"math"
 	"unsafe"
 )
 
@@ -36,9 +37,11 @@ type Description struct {
 }
 
 // text reads a C string of a sensible length.
-func text(p *byte) string {
+func text(p *byte) string { return longText(p, 64) }
+
+func longText(p *byte, most int) string {
 	n := 0
-	for p != nil && n < 64 && *(*byte)(unsafe.Add(unsafe.Pointer(p), n)) != 0 {
+	for p != nil && n < most && *(*byte)(unsafe.Add(unsafe.Pointer(p), n)) != 0 {
 		n++
 	}
 	return unsafe.String(p, n)
@@ -76,6 +79,23 @@ func convert[T float64 | float32 | int64 | int32 | int16 | int8 | uint64 | uint3
 	}
 }
 
+// convertHalves reads float16: a sign, 5 bits of exponent and 10 of fraction.
+func convertHalves(dst []float64, step int, data unsafe.Pointer, first, n int) {
+	for i, bits := range view[uint16](data, first, n) {
+		exponent, fraction := int(bits>>10&31), float64(bits&1023)
+		v := math.Ldexp(1024+fraction, exponent-25)
+		switch {
+		case exponent == 0:
+			v = math.Ldexp(fraction, -24)
+		case exponent == 31 && fraction == 0:
+			v = math.Inf(1)
+		case exponent == 31:
+			v = math.NaN()
+		}
+		dst[i*step] = math.Copysign(v, 0.5-float64(bits>>15))
+	}
+}
+
 func view[T any](data unsafe.Pointer, first, n int) []T {
 	if n == 0 {
 		return nil
@@ -85,7 +105,7 @@ func view[T any](data unsafe.Pointer, first, n int) []T {
 
 // converters holds the Arrow formats of numbers.
 var converters = map[string]converter{
-	"g": convert[float64], "f": convert[float32],
+	"g": convert[float64], "f": convert[float32], "e": convertHalves,
 	"l": convert[int64], "i": convert[int32], "s": convert[int16], "c": convert[int8],
 	"L": convert[uint64], "I": convert[uint32], "S": convert[uint16], "C": convert[uint8],
 }

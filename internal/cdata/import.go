@@ -21,11 +21,27 @@ func Import(name string, d *Description) (*Matrix, error) {
 	if d.NChunks < 0 || d.NChunks > maxParts || (d.Chunks == nil && d.NChunks > 0) {
 		return nil, m.malformed("its chunks are missing")
 	}
-	if err := m.readSchema(d.Schema); err != nil {
+	schema := d.Schema
+	if err := m.checkSchema(schema); err != nil {
+		return nil, err
+	}
+	inner := listColumn(schema)
+	if inner >= 0 {
+		schema = unsafe.Slice(schema.Children, schema.NChildren)[inner]
+	}
+	if err := m.readSchema(schema); err != nil {
 		return nil, err
 	}
 	for _, array := range unsafe.Slice(d.Chunks, d.NChunks) {
-		if err := m.addChunk(d.Schema, array); err != nil {
+		var outer bitmap
+		if inner >= 0 {
+			column, err := m.column(array, d.Schema.NChildren, inner)
+			if err != nil {
+				return nil, err
+			}
+			outer, array = array.validity(0), column
+		}
+		if err := m.addChunk(schema, array, outer); err != nil {
 			return nil, err
 		}
 	}
@@ -44,17 +60,54 @@ func (m *Matrix) malformed(why string) error {
 	return check.Errorf("%s is not valid Arrow data: %s", m.name, why)
 }
 
-func (m *Matrix) readSchema(s *Schema) error {
+// listColumn returns the column of a table that has only one, if that holds lists, and else -1.
+func listColumn(s *Schema) int {
+	if text(s.Format) != "+s" {
+		return -1
+	}
+	if kept := s.dataColumns(); len(kept) == 1 {
+		if child := unsafe.Slice(s.Children, s.NChildren)[kept[0]]; child != nil {
+			if format := text(child.Format); format == "+l" || format == "+L" || strings.HasPrefix(format, "+w:") {
+				return kept[0]
+			}
+		}
+	}
+	return -1
+}
+
+// column returns a table's column, cut to the table's rows.
+func (m *Matrix) column(table *Array, columns int64, j int) (*Array, error) {
+	if err := m.checkArray(table, 1, columns); err != nil {
+		return nil, err
+	}
+	child := unsafe.Slice(table.Children, columns)[j]
+	if child == nil || child.Offset < 0 || child.Length < table.Offset+table.Length {
+		return nil, m.malformed("a child is shorter than its parent needs")
+	}
+	cut := *child
+	cut.Offset, cut.Length = child.Offset+table.Offset, table.Length
+	return &cut, nil
+}
+
+func (m *Matrix) checkSchema(s *Schema) error {
 	if s == nil || s.Release == 0 {
 		return m.malformed("its schema is missing or released")
 	}
 	if s.NChildren < 0 || s.NChildren > maxParts || (s.Children == nil && s.NChildren > 0) {
 		return m.malformed("its schema's children are missing")
 	}
+	return nil
+}
+
+func (m *Matrix) readSchema(s *Schema) error {
+	if err := m.checkSchema(s); err != nil {
+		return err
+	}
 	leaves := unsafe.Slice(s.Children, s.NChildren)
 	switch format := text(s.Format); {
 	case format == "+s":
-		m.layout, m.cols = byColumns, len(leaves)
+		m.kept = s.dataColumns()
+		m.layout, m.cols, leaves = byColumns, len(m.kept), only(leaves, m.kept)
 	case format == "+l":
 		m.layout = byLists
 	case format == "+L":
@@ -65,6 +118,9 @@ func (m *Matrix) readSchema(s *Schema) error {
 			return m.malformed("its list size is not a number")
 		}
 		m.layout, m.cols = byRows, int(size)
+		if err := m.readTensor(s); err != nil {
+			return err
+		}
 	default:
 		m.layout, m.cols, leaves = oneColumn, 1, []*Schema{s}
 	}
@@ -101,7 +157,7 @@ func (m *Matrix) checkArray(a *Array, buffers, children int64) error {
 	return nil
 }
 
-func (m *Matrix) addChunk(s *Schema, a *Array) error {
+func (m *Matrix) addChunk(s *Schema, a *Array, outer bitmap) error {
 	buffers, children := int64(1), s.NChildren
 	if m.layout != byRows && m.layout != byColumns {
 		buffers = 2
@@ -112,7 +168,7 @@ func (m *Matrix) addChunk(s *Schema, a *Array) error {
 	if err := m.checkArray(a, buffers, children); err != nil || a.Length == 0 {
 		return err
 	}
-	c := chunk{first: m.rows, rows: int(a.Length)}
+	c := chunk{first: m.rows, rows: int(a.Length), outer: outer}
 	schemas, arrays, first, count := []*Schema{s}, []*Array{a}, 0, c.rows
 	if m.layout != oneColumn {
 		var err error
@@ -120,6 +176,9 @@ func (m *Matrix) addChunk(s *Schema, a *Array) error {
 			return err
 		}
 		schemas, arrays, c.valid = unsafe.Slice(s.Children, children), unsafe.Slice(a.Children, children), a.validity(0)
+	}
+	if m.layout == byColumns {
+		schemas, arrays = only(schemas, m.kept), only(arrays, m.kept)
 	}
 	c.runs = make([]run, len(arrays))
 	for j, leaf := range arrays {
@@ -173,4 +232,12 @@ func evenLists[T int32 | int64](m *Matrix, offsets []T) (first, count int, err e
 		}
 	}
 	return int(offsets[0]), int(offsets[len(offsets)-1] - offsets[0]), nil
+}
+
+func only[T any](values []T, kept []int) []T {
+	out := make([]T, len(kept))
+	for i, j := range kept {
+		out[i] = values[j]
+	}
+	return out
 }

@@ -26,15 +26,17 @@ type Matrix struct {
 	name       string
 	layout     layout
 	rows, cols int
-	stride     int // values stored a row, of which cols are read
+	stride     int   // values stored a row, of which cols are read
+	kept       []int // the columns of a table that hold data
+	order      []int // where each column is stored in a row, if not in order
 	chunks     []chunk
 }
 
 // chunk is a stretch of rows, with one run for all columns or one for each.
 type chunk struct {
-	first, rows int
-	valid       bitmap
-	runs        []run
+	first, rows  int
+	valid, outer bitmap // of the rows, and of the table that holds them as a column
+	runs         []run
 }
 
 // run is consecutive values of one type.
@@ -51,11 +53,11 @@ func (m *Matrix) Dims() (rows, cols int) { return m.rows, m.cols }
 
 // whole returns the one run that holds exactly the matrix, row by row and without nulls, if there is one.
 func (m *Matrix) whole(format string) (run, bool) {
-	if len(m.chunks) != 1 || len(m.chunks[0].runs) != 1 || m.stride != m.cols {
+	if len(m.chunks) != 1 || len(m.chunks[0].runs) != 1 || m.stride != m.cols || m.order != nil {
 		return run{}, false
 	}
 	r := m.chunks[0].runs[0]
-	return r, r.format == format && r.valid.bits == nil && m.chunks[0].valid.bits == nil
+	return r, r.format == format && r.valid.bits == nil && m.chunks[0].valid.bits == nil && m.chunks[0].outer.bits == nil
 }
 
 // Dense returns the matrix without a copy, if it is stored as row-major float64.
@@ -100,6 +102,10 @@ func (m *Matrix) readChunk(dst []float64, c *chunk, first, n int) {
 				c.runs[j].read(dst[i*m.cols+j:], m.cols, first+i, min(step, n-i))
 			}
 		}
+	case m.order != nil:
+		for i := range n * m.cols {
+			c.runs[0].read(dst[i:], 1, (first+i/m.cols)*m.stride+m.order[i%m.cols], 1)
+		}
 	case m.stride == m.cols:
 		c.runs[0].read(dst, 1, first*m.cols, n*m.cols)
 	default:
@@ -107,8 +113,8 @@ func (m *Matrix) readChunk(dst []float64, c *chunk, first, n int) {
 			c.runs[0].read(dst[i*m.cols:], 1, (first+i)*m.stride, m.cols)
 		}
 	}
-	for i := 0; c.valid.bits != nil && i < n; i++ {
-		if c.valid.isNull(first + i) {
+	for i := 0; (c.valid.bits != nil || c.outer.bits != nil) && i < n; i++ {
+		if c.valid.isNull(first+i) || c.outer.isNull(first+i) {
 			for j := range m.cols {
 				dst[i*m.cols+j] = math.NaN()
 			}

@@ -2,6 +2,7 @@ package calculus
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -20,6 +21,20 @@ type States struct {
 
 	problem *states
 	labels  [2][]int // of the marks
+}
+
+// Names calls each state after its type, or by its number if it has none.
+func (s *States) Names(types []string) (terminal, initial []string) {
+	name := func(kinds []int) []string {
+		names := make([]string, len(kinds))
+		for i, kind := range kinds {
+			if names[i] = fmt.Sprintf("state %d", i+1); kind >= 0 && kind < len(types) {
+				names[i] = types[kind]
+			}
+		}
+		return names
+	}
+	return name(s.Terminal), name(s.Initial)
 }
 
 // Evaluate returns two columns: each cell's terminal state and its initial one, counted from 0, or -1 for none.

@@ -23,15 +23,9 @@ func newJudge(ctx context.Context, cells atlas.Points, types, terminal []int, co
 	if err := finite(ctx, "cells", cells, cols); err != nil {
 		return nil, err
 	}
-	n, _ := cells.Dims()
-	if len(types) != n {
-		return nil, check.Errorf("types has %d entries, but there are %d cells; pass one type a cell", len(types), n)
-	}
-	var typed []int
-	for i, kind := range types {
-		if kind >= 0 {
-			typed = append(typed, i)
-		}
+	typed, err := typedRows(cells, types)
+	if err != nil {
+		return nil, err
 	}
 	const maxTypes = 10_000
 	if len(typed) == 0 || slices.Max(types) >= maxTypes {
@@ -50,7 +44,6 @@ func newJudge(ctx context.Context, cells atlas.Points, types, terminal []int, co
 		copy(reference.Row(i), cells.Read(buffer, cell, cell+1))
 		j.types = append(j.types, types[cell])
 	}
-	var err error
 	j.index, err = knn.Build(ctx, reference)
 	return j, err
 }

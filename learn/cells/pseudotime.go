@@ -12,6 +12,11 @@ import (
 // of the longest, and that length. It is infinite in a component without a root.
 func Pseudotime(ctx context.Context, solver *geometry.Solver, roots, cells atlas.Points) (times []float64, longest float64, err error) {
 	times, err = solver.DistancesFrom(ctx, roots, cells)
+	return times, ScaleTimes(times), err
+}
+
+// ScaleTimes divides distances by the longest finite one, which it returns.
+func ScaleTimes(times []float64) (longest float64) {
 	for _, distance := range times {
 		if !math.IsInf(distance, 0) {
 			longest = max(longest, distance)
@@ -22,5 +27,5 @@ func Pseudotime(ctx context.Context, solver *geometry.Solver, roots, cells atlas
 			times[i] /= longest
 		}
 	}
-	return times, longest, err
+	return longest
 }

@@ -200,6 +200,28 @@ static void test_threads_race_to_free(atl_handle atlas) {
   EXPECT(frees == 1);
 }
 
+static const char DATASET[] =
+    "{\"dataset\": {\"n_cells\": 1000, \"representation\": \"x\", \"columns\": [0, 1, 2], \"items\": ["
+    "{\"kind\": \"embedding\", \"name\": \"x\", \"n_columns\": 3}]},"
+    " \"query\": {\"n_cells\": 1000, \"representation\": \"x\", \"columns\": [0, 1, 2], \"items\": ["
+    "{\"kind\": \"embedding\", \"name\": \"x\", \"n_columns\": 3, \"given\": true}]}}";
+
+static void test_jobs(atl_handle atlas) {
+  atl_free(take_handle(atl_dataset_map(atlas, DATASET, TAIL)), NULL); /* while it waits */
+  EXPECT(atl_dataset_map(atlas, DATASET, TAIL) == ATL_OK);
+  EXPECT(*(const int32_t *)atl_result_array(&result, "asked_item")->data == 1);
+  EXPECT(atl_result_array(&result, "asked_rows")->shape[0] == N);
+  atl_handle job = take_handle(ATL_OK);
+  atl_matrix *fewer = atl_matrix_rows(points, N - 1, D);
+  EXPECT(refused(atl_job_tell(job, fewer, NULL, TAIL), "was asked for"));
+  EXPECT(atl_job_tell(job, x, NULL, TAIL) == ATL_OK);
+  EXPECT(!memchr(atl_result_array(&result, "supported")->data, 0, N));
+  atl_result_release(&result);
+  EXPECT(refused(atl_job_tell(job, x, NULL, TAIL), "has ended"));
+  atl_matrix_free(fewer);
+  atl_free(job, NULL);
+}
+
 int main(void) {
   for (int i = 0; i < N; i++) {
     double z = 1 - (2 * i + 1.0) / N, radius = sqrt(1 - z * z), *point = points + i * D;
@@ -214,6 +236,7 @@ int main(void) {
   test_results_are_arrow_data(atlas);
   test_progress(atlas);
   test_files(atlas);
+  test_jobs(atlas);
   test_threads_race_to_free(atlas);
   atl_matrix_free(x);
   printf("C: %d passed, %d failed\n", passed, failed);

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import atlaslearn as al
+import cases
 
 pytestmark = pytest.mark.dynamo
 
@@ -67,4 +68,61 @@ def test_dynamos_loadings_and_layer_are_understood(adata):
 
     genes = adata.var_names[adata.var["use_for_pca"]]
     expected = adata.uns["atlas_paths"]["points"][0] @ adata.uns["PCs"].T + adata.uns["pca_mean"]
+    own = adata[:, genes].X.toarray()
+    expected = expected.clip(own.min(axis=0), own.max(axis=0))
     np.testing.assert_allclose(al.tl.expression(adata, genes, paths=0), expected, atol=1e-4)
+
+
+def derivative(adata, velocity, smoothed, loadings):
+    rates = np.nan_to_num(adata.layers[velocity].toarray()) / (1 + adata.layers[smoothed].toarray())
+    V = (rates * adata.var["use_for_transition"].to_numpy()) @ loadings
+    return al.VectorField.fit(adata.obsm["X_pca"], V)(adata.obsm["X_pca"])
+
+
+def loadings_by_gene(adata):
+    loadings = np.zeros((adata.n_vars, adata.uns["PCs"].shape[1]))
+    loadings[adata.var["use_for_pca"]] = adata.uns["PCs"]
+    return loadings
+
+
+@pytest.mark.filterwarnings("error::atlaslearn.AtlasWarning")
+def test_reordered_genes_and_a_later_pca_get_their_own_loadings(adata):
+    truth = derivative(adata, "velocity_S", "M_s", loadings_by_gene(adata))
+    other = adata[:, np.random.default_rng(0).permutation(adata.n_vars)].copy()
+    found = al.tl.get_field(other, "velocity_S")(other.obsm["X_pca"])
+    np.testing.assert_allclose(cases.agreement(found, truth), 1, atol=0.01)
+
+    cases.run_pca(other, other.X.toarray() * (np.arange(other.n_vars) % 2))
+    al.tl.learn(other)
+    with pytest.warns(al.AtlasWarning, match="passed over") as said:
+        found = al.tl.get_field(other)(other.obsm["X_pca"])
+    assert len(said) == 2
+    truth = derivative(other, "velocity_S", "M_s", other.varm["PCs"])
+    np.testing.assert_allclose(cases.agreement(found, truth), 1, atol=0.01)
+
+
+def test_labelling_data_and_a_field_on_some_columns(dyn, data):
+    # Unspliced counts stand in for the RNA made during two hours of labelling.
+    raw = dyn.read_h5ad(data / "pancreas_counts.h5ad")[::4, ::4]
+    total = raw.layers["spliced"] + raw.layers["unspliced"]
+    layers = {"total": total.copy(), "new": raw.layers["unspliced"].copy()}
+    adata = type(raw)(total, raw.obs.assign(time=2.0), raw.var.copy(), layers=layers)
+    options = {"recipe": "monocle", "tkey": "time", "experiment_type": "one-shot"}
+    dyn.pp.Preprocessor().preprocess_adata(adata, **options)
+    dyn.tl.dynamics(adata, model="deterministic", one_shot_method="sci_fate", cores=1)
+    dyn.tl.neighbors(adata)
+    dyn.tl.cell_velocities(adata, basis="pca")
+    X, embedded = adata.obsm["X_pca"], adata.obsm.pop("velocity_pca")
+    al.tl.learn(adata)
+    truth = derivative(adata, "velocity_T", "M_t", loadings_by_gene(adata))
+    np.testing.assert_allclose(cases.agreement(al.tl.get_field(adata)(X), truth), 1, atol=0.01)
+
+    adata.obsm["velocity_pca"] = embedded
+    dyn.vf.VectorField(adata, basis="pca", dims=[1, 2, 3], grid_num=2)
+    theirs = dyn.vf.vector_field_function(X[:, 1:4].astype(float), adata.uns["VecFld_pca"])
+    for n_pcs in 3, 4, 30:
+        al.tl.learn(adata, n_pcs=n_pcs)
+        with pytest.warns(al.AtlasWarning, match="fitted on 3 columns"):
+            ours = al.tl.get_field(adata)(X[:, :n_pcs])[:, 1:4]
+        cosine, speed = cases.agreement(ours, theirs[:, : n_pcs - 1])
+        assert cosine > 0.97 and abs(speed - 1) < 0.1

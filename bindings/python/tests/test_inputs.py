@@ -1,6 +1,7 @@
 """Every form of a matrix gives the result of the same values as float64."""
 
 import gc
+import itertools
 
 import anndata
 import numpy as np
@@ -64,6 +65,11 @@ FORMS = {
     "arrow lists": lambda x: pa.array(x.tolist()),
     "arrow chunks": lambda x: pa.chunked_array([fixed_lists(p) for p in np.split(x, [5, 5, 99])]),
     "arrow sliced table": lambda x: table(np.r_[-x, x]).slice(len(x)),
+    "arrow table of lists": lambda x: pa.table({"x": fixed_lists(np.r_[-x, x])}).slice(len(x)),
+    "arrow table with an index": lambda x: pa.table(pd.DataFrame(x, np.arange(len(x)) ** 2)),
+    "arrow table with names": lambda x: pa.table(
+        pd.DataFrame(x, pd.Index([f"c{i}" for i in range(len(x))], name="cell"))
+    ),
     "arrow stream": lambda x: table(x).to_reader(max_chunksize=77),
 }
 
@@ -87,6 +93,29 @@ def test_memory_maps_and_slices_are_read_in_place(atlas, tmp_path, dtype, order)
     for view in mapped, mapped[10:], mapped[:, :3]:
         assert np.shares_memory(matrix("X", view).owner, mapped)
     np.testing.assert_array_equal(atlas.project(mapped[:, :3]), atlas.project(X))
+
+
+def as_read(value, columns):
+    """The engine's reading of a matrix, as the control points of a field."""
+    return al.VectorField(value, np.zeros((len(value), columns)), 1).control_points
+
+
+def test_every_finite_arrow_float16_is_read_exactly():
+    halves = np.arange(1 << 16, dtype=np.uint16).view(np.float16)
+    halves = halves[np.isfinite(halves)]
+    assert np.array_equal(as_read(pa.array(halves), 1)[:, 0], halves)
+    with pytest.raises(ValueError, match="-Inf at row 1"):
+        as_read(pa.array(np.float16([0, -np.inf])), 1)
+
+
+@pytest.mark.parametrize("permutation", list(itertools.permutations(range(3))))
+def test_an_arrow_tensor_is_read_in_its_logical_order(permutation):
+    stored = np.arange(120.0).reshape(5, 2, 3, 4)
+    kind = pa.fixed_shape_tensor(pa.float64(), (2, 3, 4), permutation=permutation)
+    tensors = pa.ExtensionArray.from_storage(kind, fixed_lists(stored.reshape(5, -1)))
+    logical = stored.transpose(0, *np.add(permutation, 1)).reshape(5, -1)
+    assert np.array_equal(as_read(tensors[1:], 24), logical[1:])
+    assert np.array_equal(as_read(pa.table({"x": tensors}), 24), logical)
 
 
 def test_arrow_input_is_released(atlas):

@@ -7,22 +7,64 @@ import numpy as np
 import pytest
 
 import atlaslearn as al
+import cases
+import islets
 
 sc = pytest.importorskip("scanpy")
 
 ENDOCRINE = ["Alpha", "Beta", "Delta", "Epsilon"]
 
 
-def test_three_lines_after_scanpy_and_scvelo(data):
-    scv = pytest.importorskip("scvelo")
-    adata = sc.read_h5ad(data / "pancreas_counts.h5ad")
-    scv.pp.filter_and_normalize(adata, min_shared_counts=20)
-    sc.pp.log1p(adata)
-    sc.pp.pca(adata, n_comps=30)
-    sc.pp.neighbors(adata, n_neighbors=30)
-    scv.pp.moments(adata, n_pcs=None, n_neighbors=None)
-    scv.tl.velocity(adata, mode="deterministic")
+@pytest.fixture(scope="module")
+def after_scvelo(data):
+    return islets.after_scvelo(data, embedded=True)
 
+
+@pytest.fixture
+def adata(after_scvelo):
+    adata = after_scvelo.copy()
+    del adata.obsm["velocity_pca"]
+    return adata
+
+
+def matured(adata):
+    al.tl.integrate(adata, {"cell_type": "Ngn3 high EP"}, n_steps=10)
+    return np.isin(adata.uns["atlas_paths"]["final_type"], ENDOCRINE).mean()
+
+
+def test_carried_velocities_are_nearer_the_truth_than_scvelos(adata, after_scvelo):
+    X, truth = adata.obsm["X_pca"], cases.derivative(adata, 1 / (1 + adata.layers["Ms"]))
+    del adata.varm["PCs"]
+    al.tl.learn(adata)
+    with pytest.warns(al.AtlasWarning, match="carried there by the atlas"):
+        ours = al.tl.get_field(adata)(X)
+    theirs = al.VectorField.fit(X, after_scvelo.obsm["velocity_pca"])(X)
+    assert cases.agreement(ours, truth)[0] > cases.agreement(theirs, truth)[0]
+
+
+def test_paths_mature_on_harmony(adata):
+    pytest.importorskip("harmonypy")
+    adata = islets.harmonised(adata[::2].copy())
+    al.tl.learn(adata, use_rep="X_pca_harmony")
+    with pytest.warns(al.AtlasWarning, match="carried there by the atlas"):
+        assert matured(adata) >= 0.95
+
+
+def test_scvelos_vectors_serve_until_the_pca_is_run_again(after_scvelo):
+    adata = after_scvelo[after_scvelo.obs["cell_type"] != "Ductal"].copy()
+    al.tl.learn(adata)
+    matured(adata)
+    assert adata.uns["atlas_paths"]["params"]["field"] == "obsm['velocity_pca']"
+    sc.pp.pca(adata, 30)
+    al.tl.learn(adata)
+    with pytest.warns(al.AtlasWarning, match="passed over"):
+        assert matured(adata) > 0.95
+    del adata.layers["velocity"]
+    with pytest.warns(al.AtlasWarning, match="does not follow the cells"):
+        al.tl.get_field(adata)
+
+
+def test_three_lines_after_scanpy_and_scvelo(adata):
     al.tl.learn(adata)
     al.tl.integrate(adata, start={"cell_type": "Ngn3 high EP"})
     al.pl.trajectories(adata, color="cell_type")
@@ -35,6 +77,7 @@ def test_three_lines_after_scanpy_and_scvelo(data):
     # Insulin rises on the way to the beta cells.
     insulin = al.tl.expression(adata, "Ins2", paths=slice(20))[..., 0].mean(axis=0)
     assert insulin[-1] > insulin[0] + 1
+    assert al.tl.expression(adata, "Gcg").min() == 0
 
 
 def test_cellrank_takes_the_transition_matrix(data):

@@ -136,13 +136,16 @@ def test_a_velocity_layer_goes_through_the_chain_rule(with_genes, variant):
     adata = with_genes
     truth = adata.obsm.pop("velocity_pca")
     if variant == "base 2":
-        adata.uns["log1p"], truth = {"base": 2}, truth / np.log(2)
+        adata.X, adata.uns["log1p"] = adata.X / np.log(2), {"base": 2}
+        adata.obsm["X_pca"], truth = adata.obsm["X_pca"] / np.log(2), truth / np.log(2)
     elif variant == "scaled":
         adata.var["mean"], adata.var["std"] = 4.0, 0.5
-        adata.X, truth = (adata.X - 4) / 0.5, truth / 0.5
+        adata.X, adata.obsm["X_pca"] = (adata.X - 4) / 0.5, adata.obsm["X_pca"] / 0.5
+        truth = truth / 0.5
     elif variant == "linear":
         adata.layers["spliced"] = adata.X.copy()
         adata.layers["velocity"] = truth @ adata.varm["PCs"].T
+    al.tl.learn(adata)
     np.testing.assert_allclose(al.tl.get_field(adata)(adata.obsm["X_pca"]), truth, atol=0.1)
 
 

@@ -35,15 +35,11 @@ RunAtlasPseudotime <- function(object, root, atlas_key = "atlas", key_added = NU
   )
   clock <- solve_problem(problem, where$X, n_threads = n_threads)
   times <- answers(clock, where$X, n_threads = n_threads)[, 1]
-  if (any(is.infinite(times))) {
-    warn(paste(
-      sum(is.infinite(times)), "cells are far from the atlas, or in components of it that have",
-      "no root; their pseudotime is infinite"
-    ))
-  }
-  longest <- max(0, times[is.finite(times)])
-  record <- list(root = rownames(roots), length = longest, method = clock$info$method)
-  set_record(annotate(object, where, key, if (longest > 0) times / longest else times), key, record)
+  scaled <- engine("atl_answer_conclude", list(clock$handle, column("times", times)))
+  record <- list(
+    root = rownames(roots), length = as.double(scaled$info$length), method = clock$info$method
+  )
+  set_record(annotate(object, where, key, scaled$arrays$values), key, record)
 }
 
 annotate <- function(object, where, keys, ...) {

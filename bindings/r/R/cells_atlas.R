@@ -38,13 +38,17 @@ key_name <- function(key_added, atlas_key, suffix) {
 cells_in <- function(object, reduction, dims) {
   reduction <- reduction_named(object, reduction)
   scores <- embedding(object, reduction)
-  cells <- rownames(scores)
-  if (is.null(cells) || anyDuplicated(cells)) {
-    bad_input("the cells need distinct names, for results go by name; set colnames(object) first")
-  }
+  cells <- distinct_cells(rownames(scores))
   dims <- positions("dims", dims %||% seq_len(ncol(scores)), ncol(scores))
   X <- with_columns(input(reduction, scores), dims)
   list(reduction = reduction, dims = dims, cells = cells, scores = scores, X = X)
+}
+
+distinct_cells <- function(cells) {
+  if (is.null(cells) || anyDuplicated(cells)) {
+    bad_input("the cells need distinct names, for results go by name; set colnames(object) first")
+  }
+  cells
 }
 
 coordinates <- function(where, rows = TRUE) where$scores[rows, where$dims, drop = FALSE]
@@ -88,37 +92,53 @@ atlas_space <- function(object, key) {
 
 #' Put new cells on the atlas of a reference
 #'
-#' The other functions then work on them. If `object` has the atlas's reduction, without loadings
-#' other than the reference's, it is taken to be in the reference's space. Otherwise its
-#' log-normalised expression goes through the reference's loadings, into the reduction
-#' `atlas_space`.
+#' The other functions then work on them. The expression that the reference's reduction was made
+#' from, processed alike in `object`, goes through the reference's loadings into the reduction
+#' `atlas_space`. A reduction of the atlas's name in `object` serves instead if the genes confirm
+#' it, or if there are none.
 #' @inheritParams shared_arguments
 #' @param reference An object on which [RunAtlas()] was called.
 #' @param reduction A reduction of `object` that is known to be in the reference's space, such as
 #'   the `"ref.pca"` of `Seurat::MapQuery()`.
-#' @return The object, with the fields that [RunAtlas()] writes.
+#' @return The object, with the fields that [RunAtlas()] writes, and the column `atlas_supported`:
+#'   `FALSE` for a cell that is farther from the atlas than the reference's own are.
 #' @examplesIf requireNamespace("SeuratObject", quietly = TRUE)
 #' reference <- RunAtlas(SeuratObject::pbmc_small, dims = 1:5, dim = 2, n_charts = 3)
 #' new <- MapAtlasCells(SeuratObject::pbmc_small[, 1:10], reference)
 #' new$atlas_chart
 #' @export
 MapAtlasCells <- function(object, reference, reduction = NULL, atlas_key = "atlas",
-                          n_threads = NULL) {
+                          n_threads = NULL, verbose = TRUE) {
   a_container(object)
+  flag("verbose", verbose)
   known <- atlas_space(a_container(reference, "reference"), atlas_key)
-  reduction <- reduction %||% shared_reduction(object, reference, known)
-  dims <- known$dims
-  if (is.null(reduction)) {
-    reduction <- paste0(atlas_key, "_space")
-    dims <- NULL
-    object <- set_reduction(object, reduction, scores_in(known, reference, object, n_threads))
+  new <- query_space(object, reduction, known)
+  given <- if (!is.null(reduction)) {
+    label <- sprintf("the reduction \"%s\"", new$reduction)
+    list(matrix_item("embedding", new$reduction, label, new$scores, given = TRUE))
   }
-  where <- c(cells_in(object, reduction, dims), known["atlas"])
-  place_cells(object, where, atlas_key, atlas_record(reference, atlas_key)$params, n_threads)
+  assay <- reduction_assay(reference, known$reduction)
+  both <- list(dataset = dataset(reference, known), query = dataset(object, new, assay, given))
+  found <- run_on("atl_dataset_map", both, list(known$atlas), n_threads = n_threads)
+  if (!is.null(found$arrays$points)) {
+    new[c("reduction", "dims")] <- list(paste0(atlas_key, "_space"), seq_along(known$dims))
+    points <- `rownames<-`(found$arrays$points, new$cells)
+    object <- set_reduction(object, new$reduction, points, assay)
+  }
+  where <- c(cells_in(object, new$reduction, new$dims), known["atlas"])
+  params <- atlas_record(reference, atlas_key)$params
+  params$mapped_from <- origin(found)
+  if (verbose) message(length(new$cells), " cells mapped from ", params$mapped_from)
+  object <- annotate(object, new, paste0(atlas_key, "_supported"), found$arrays$supported)
+  place_cells(object, where, atlas_key, params, n_threads)
 }
 
-shared_reduction <- function(object, reference, known) {
+# The cells of a query, and the reduction of theirs that may be in the reference's space.
+query_space <- function(object, reduction, known) {
+  if (!is.null(reduction)) {
+    return(cells_in(object, reduction, known$dims))
+  }
   name <- find_reduction(object, known$reduction)
-  own <- if (!is.null(name)) gene_loadings(object, name)
-  if (is.null(own) || identical(c(own), c(gene_loadings(reference, known$reduction)))) name
+  cells <- if (is.null(name)) cell_names(object) else rownames(embedding(object, name))
+  list(reduction = name %||% known$reduction, dims = known$dims, cells = distinct_cells(cells))
 }

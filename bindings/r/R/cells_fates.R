@@ -42,7 +42,7 @@ RunAtlasFates <- function(object, start = NULL, terminal = NULL, groupby = NULL,
   by_states <- is.null(c(terminal, t_end, n_paths))
   groupby <- type_column(object, groupby, start) %||% if (!by_states) states_key %||% no_types()
   ends <- check_ends(cell_types(object, groupby, where$cells), terminal, groupby)
-  flow <- kernel_field(object, where, field, velocity, seed, n_threads)
+  flow <- kernel_field(object, where, field, velocity, seed, n_threads, is.null(n_paths))
   if (by_states) {
     states <- cell_types(object, states_key, where$cells) %||%
       find_states(where, flow$field, ends$types, seed, n_threads)[[1 + backward]]
@@ -54,8 +54,8 @@ RunAtlasFates <- function(object, start = NULL, terminal = NULL, groupby = NULL,
     noise = noise, t_end = t_end, backward = backward, seed = seed
   )
   fates <- lapply(found$arrays, `dimnames<-`, list(where$cells[rows], levels(ends$types)))
-  fates$params <- c(found$info[c("noise", "t_end", "n_paths", "n_pooled")], list(
-    atlas_key = atlas_key, field = flow$source, groupby = groupby, terminal = ends$terminal,
+  fates$params <- c(found$info[c("noise", "t_end", "n_paths", "n_pooled")], flow$params, list(
+    atlas_key = atlas_key, groupby = groupby, terminal = ends$terminal,
     direction = direction, seed = seed
   ))
   if (verbose) {
@@ -101,12 +101,7 @@ solve_fates <- function(where, field, ends, starts, rows, n_paths, n_threads, pr
   )
   solution <- solve_problem(problem, where$X, type_codes(ends$types), n_threads, progress)
   table <- answers(solution, starts, type_codes(ends$types[rows]), n_threads, progress)
-  if (anyNA(table[, 1])) {
-    warn(paste(
-      sum(is.na(table[, 1])), "cells are far from the atlas, or in components of it that have",
-      "no fate; their fates are NaN"
-    ))
-  }
+  engine("atl_answer_conclude", list(solution$handle, column("fates", table[, 1])))
   t_end <- if (solution$info$t_end > 0) solution$info$t_end else Inf
   list(
     arrays = list(

@@ -52,10 +52,10 @@ RunAtlasTrajectories <- function(object, start = NULL, t_end = NULL, n_steps = 5
   paths$start <- where$cells[rows]
   if (!is.function(flow$field)) paths$field <- atlas_to_bytes(flow$field)
   t_end <- max(abs(paths$times))
-  paths$params <- list(
-    atlas_key = atlas_key, reduction = where$reduction, dims = where$dims, field = flow$source,
+  paths$params <- c(flow$params, list(
+    atlas_key = atlas_key, reduction = where$reduction, dims = where$dims,
     t_end = t_end, direction = direction, noise = noise, groupby = groupby, seed = seed
-  )
+  ))
   if (flag("verbose", verbose)) {
     message(sprintf("%d paths along %s, %s for a time of %.4g", length(rows), flow$source,
                     direction, t_end))
@@ -104,8 +104,12 @@ with_nearest_cells <- function(paths, where, types, n_threads) {
   paths$nearest <- by_path(where$cells[found$cell])
   paths$distance <- by_path(found$distance)
   if (!is.null(types)) {
-    last <- by_path(found$cell)[, length(paths$times)]
-    paths$final_type <- stats::setNames(types[last], rownames(paths$points))
+    last <- path_points(paths$points[, length(paths$times), , drop = FALSE])
+    found <- engine("atl_nearest_types", list(where$X, type_codes(types), last),
+      n_threads = n_threads
+    )
+    final <- factor(found$arrays$type, seq_len(nlevels(types)), levels(types))
+    paths$final_type <- stats::setNames(final, rownames(paths$points))
   }
   paths
 }
@@ -122,6 +126,8 @@ GetAtlasTrajectories <- function(object, key = "atlas_paths") {
 #' @rdname RunAtlasTrajectories
 #' @export
 GetAtlasField <- function(object, velocity = NULL, atlas_key = "atlas", seed = 0,
-                          n_threads = NULL) {
-  find_field(object, atlas_space(object, atlas_key), NULL, velocity, seed, n_threads)$field
+                          n_threads = NULL, verbose = FALSE) {
+  flow <- find_field(object, atlas_space(object, atlas_key), NULL, velocity, seed, n_threads)
+  if (flag("verbose", verbose)) message("the field of ", flow$source)
+  flow$field
 }

@@ -30,13 +30,8 @@ RunAtlasTerminalStates <- function(object, groupby = NULL, velocity = NULL, fiel
     ends <- vapply(states, function(state) toString(levels(state)), "")
     message(sprintf("along %s, from [%s] to [%s]", flow$source, ends[2], ends[1]))
   }
-  record <- list(params = list(atlas_key = atlas_key, field = flow$source, groupby = groupby))
+  record <- list(params = c(list(atlas_key = atlas_key, groupby = groupby), flow$params))
   set_record(annotate(object, where, keys[1:2], states$terminal, states$initial), keys[3], record)
-}
-
-kernel_field <- function(object, where, field, velocity, seed, n_threads) {
-  if (is.function(field)) bad_input("field is a function; pass atlas_field_fit(X, field(X)) here")
-  find_field(object, where, field, velocity, seed, n_threads)
 }
 
 type_codes <- function(types) column("types", replace(as.integer(types), is.na(types), 0L))
@@ -44,15 +39,13 @@ type_codes <- function(types) column("types", replace(as.integer(types), is.na(t
 # Each cell's terminal state and its initial one.
 find_states <- function(where, field, types, seed, n_threads) {
   problem <- engine("atl_states_problem", list(where$atlas, field),
-    n_types = nlevels(types), n_cells = length(where$cells), seed = seed, n_threads = n_threads
+    type_names = json_list(levels(types)), n_cells = length(where$cells), seed = seed,
+    n_threads = n_threads
   )
   found <- solve_problem(problem, where$X, if (nlevels(types) > 0) type_codes(types), n_threads)
   labels <- answers(found, where$X, n_threads = n_threads)
-  named <- function(side, kinds) {
-    states <- sprintf("state %d", seq_along(kinds))
-    typed <- kinds %in% seq_len(nlevels(types))
-    states[typed] <- levels(types)[kinds[typed]]
-    droplevels(factor(labels[, side], seq_along(states), states))
+  named <- function(side, states) {
+    droplevels(factor(labels[, side], seq_along(states), as.character(states)))
   }
-  list(terminal = named(1, found$arrays$terminal), initial = named(2, found$arrays$initial))
+  list(terminal = named(1, found$info$terminal), initial = named(2, found$info$initial))
 }

@@ -71,19 +71,6 @@ gene_loadings <- function(object, name) {
   if (!is.null(rownames(values))) values
 }
 
-gene_names <- function(object) rownames(object)
-
-# Log-normalised expression, as cells x genes.
-read_genes <- function(object, genes, cells) {
-  if (is_seurat(object)) {
-    return(as.matrix(SeuratObject::FetchData(object, genes, cells = cells))[cells, , drop = FALSE])
-  }
-  if (!"logcounts" %in% SummarizedExperiment::assayNames(object)) {
-    bad_input("the object has no assay \"logcounts\"; run scuttle::logNormCounts(object) first")
-  }
-  t(as.matrix(SingleCellExperiment::logcounts(object)[genes, cells, drop = FALSE]))
-}
-
 records <- function(object) if (is_seurat(object)) object@misc else S4Vectors::metadata(object)
 
 # What an earlier step left under a key, which has the given entry.
@@ -122,9 +109,8 @@ set_reduction <- function(object, name, values, assay = NULL) {
   }
   key <- paste0(gsub("^[^a-zA-Z]+|[^a-zA-Z0-9]", "", name), "_")
   colnames(values) <- paste0(key, seq_len(ncol(values)))
-  object@reductions[[name]] <- SeuratObject::CreateDimReducObject(
-    embeddings = values, key = key, assay = assay %||% object@active.assay
-  )
+  if (!isTRUE(assay %in% names(object@assays))) assay <- object@active.assay
+  object@reductions[[name]] <- SeuratObject::CreateDimReducObject(values, key = key, assay = assay)
   object
 }
 

@@ -72,7 +72,15 @@ encode_options <- function(options) {
   paste0("{", paste0("\"", names(options), "\":", values, collapse = ","), "}")
 }
 
+# An option that is a list or an object. Wrap a vector in I() to keep it a list at any length.
+json <- function(value) jsonlite::toJSON(value, auto_unbox = TRUE, digits = NA, null = "null")
+
+json_list <- function(values) if (!is.null(values)) json(I(as.character(values)))
+
 encode_value <- function(name, value) {
+  if (inherits(value, "json")) {
+    return(as.character(value))
+  }
   if (!is.numeric(value) && !is.logical(value) && !is.character(value)) {
     wrong_kind(name, value, "pass a plain number, flag or name")
   }

@@ -34,15 +34,18 @@
 #' @param object A Seurat object (version 4 or 5) or a SingleCellExperiment, with cell names.
 #' @param atlas_key The key under which [RunAtlas()] stored the atlas.
 #' @param key_added The name of what is written, if not the default.
-#' @param velocity The cells' velocities in the atlas's reduction: the name of another reduction, or
-#'   a matrix of cells x dimensions whose row names are matched to the cells. By default the
-#'   reduction `"velocity_pca"` (for an atlas on `"pca"`), or else `"velocity"`. Cells whose
-#'   velocity is `NA` or zero are left out, with a warning.
+#' @param velocity The cells' velocities. In the atlas's reduction: the name of another reduction,
+#'   or a matrix of cells x dimensions, matched to the cells by row names or else taken in order. Of
+#'   genes: the name of an assay, or the SingleCellExperiment of `velociraptor::scvelo()`. By
+#'   default, the first that fits of a reduction like `"velocity_pca"` or `"stochastic_PCA"`, the
+#'   reduction `"velocity"` and the assay `"velocity"`. Cells whose velocity is `NA` or zero are
+#'   left out, with a warning.
 #' @param field A field from [atlas_field_fit()], or a function as for [atlas_integrate()], to use
 #'   in place of `velocity`.
 #' @param groupby The column of cell types. By default, one of labels that `start` chooses by, or
-#'   else the first of `cell_type`, `celltype`, `clusters`, `label`, `seurat_clusters` and `leiden`.
-#'   Here and in `start` and `color`, `"ident"` stands for Seurat's `Idents()`.
+#'   else the first of `cell_type`, `celltype`, `clusters`, `bulk_labels`, `label`,
+#'   `seurat_clusters`, `leiden` and `louvain`. Here and in `start` and `color`, `"ident"`
+#'   stands for Seurat's `Idents()`.
 #' @param verbose Whether to say what was done.
 #' @name shared_arguments
 #' @keywords internal

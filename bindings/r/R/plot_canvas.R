@@ -14,7 +14,8 @@ canvas <- function(object, where, basis) {
   columns <- if (own) where$dims[1:2] else 1:2
   xy <- data.frame(x = values[rows, columns[1]], y = values[rows, columns[2]])
   prefix <- if (tolower(name) == "pca") "PC" else toupper(name)
-  list(xy = xy, own = own, axes = paste(prefix, columns), cells = where$cells)
+  axes <- paste(prefix, columns)
+  list(xy = xy, own = own, axes = axes, cells = where$cells, space = where$reduction)
 }
 
 dot_size <- function(n) min(2, max(0.1, 70 / sqrt(n)))
@@ -33,7 +34,7 @@ cell_layers <- function(object, on, color, legend = TRUE) {
   if (is.null(color)) {
     return(ggplot2::geom_point(data = cells, colour = "grey80", size = size, shape = 16))
   }
-  cells$value <- color_values(object, color, on$cells)
+  cells$value <- color_values(object, color, on)
   scale <- if (is.numeric(cells$value)) {
     ggplot2::scale_colour_viridis_c(color, na.value = "grey80")
   } else {
@@ -44,13 +45,14 @@ cell_layers <- function(object, on, color, legend = TRUE) {
   list(ggplot2::geom_point(dots, cells, size = size, shape = 16, alpha = 0.8), scale)
 }
 
-color_values <- function(object, color, cells) {
+color_values <- function(object, color, on) {
   if (is_name(color) && color %in% colnames(cell_table(object))) {
-    values <- cell_column(object, color, cells)
+    values <- cell_column(object, color, on$cells)
     return(if (is.numeric(values)) replace(values, is.infinite(values), NA) else factor(values))
   }
-  if (!is_name(color) || !color %in% gene_names(object)) {
+  held <- main_matrix(object, assay_for(object, on$space, color))
+  if (!is_name(color) || !color %in% held$genes) {
     bad_input("color is %s; pass a column of the cells, or a gene", listing(color))
   }
-  read_genes(object, color, cells)[, 1]
+  gene_reader(held, on$cells)(seq_along(on$cells), match(color, held$genes))[, 1]
 }

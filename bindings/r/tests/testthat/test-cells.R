@@ -37,10 +37,11 @@ for (kind in c("Seurat", "SingleCellExperiment")) {
     expect_identical(points(rbind(V[500:1, ], other = 1)), points(V))
     expect_identical(points(as.data.frame(V)), points(V))
     expect_refused(points(V[-3, ]), "lacks 1 of the 500 cells, such as \"cell3\"")
-    expect_refused(points(unname(V)), "no row names")
+    expect_identical(points(unname(V)), points(V))
+    expect_refused(points(unname(V)[-1, ]), "no row names, and 499 rows")
     expect_refused(points(V[c(1, 1:500), ]), "several rows named \"cell1\"")
     expect_refused(points(V[, 1:2]), "2 columns")
-    expect_refused(points("speed"), "no reduction \"speed\"")
+    expect_refused(points("speed"), "\"speed\", which is not a key.*the reduction \"velocity")
     V[1:3, ] <- NA
     expect_warning(points(V), "3 ", class = "atlas_warning")
 
@@ -125,15 +126,46 @@ for (kind in c("Seurat", "SingleCellExperiment")) {
   test_that(paste(kind, "maps new cells by their coordinates, or by their genes"), {
     reference <- prepared()
     new <- build()[, 1:50]
+    quietly <- function(cells) MapAtlasCells(cells, reference, verbose = FALSE)
     charts <- column_of(reference, "atlas_chart")[1:50]
-    expect_identical(column_of(MapAtlasCells(new, reference), "atlas_chart"), charts)
+    expect_identical(column_of(quietly(new), "atlas_chart"), charts)
     if (kind == "Seurat") {
       new@reductions <- list()
     } else {
       SingleCellExperiment::reducedDims(new) <- NULL
     }
-    expect_identical(column_of(MapAtlasCells(new, reference), "atlas_chart"), charts)
+    expect_identical(column_of(quietly(new), "atlas_chart"), charts)
     expect_refused(MapAtlasCells(new[1:4, ], reference), "lacks genes.*gene5")
+
+    own <- strip$scores[1:50, 3:1]
+    if (kind == "Seurat") {
+      new[["pca"]] <- SeuratObject::CreateDimReducObject(own, key = "PC_", assay = "RNA")
+    } else {
+      SingleCellExperiment::reducedDim(new, "PCA") <- own
+    }
+    expect_message(mapped <- MapAtlasCells(new, reference), "the loadings")
+    expect_identical(column_of(mapped, "atlas_chart"), charts)
+    expect_true(all(column_of(mapped, "atlas_supported")))
+    expect_warning(MapAtlasCells(new, reference, "pca", verbose = FALSE), "far from the atlas")
+  })
+
+  test_that(paste(kind, "takes velociraptor's genes, and SCP's reduction"), {
+    skip_if_not_installed("SingleCellExperiment")
+    object <- prepared()
+    rates <- strip$loadings %*% t(strip$velocity) * 3
+    theirs <- SingleCellExperiment::SingleCellExperiment(
+      list(X = strip$genes, spliced = strip$genes, Ms = strip$genes, velocity = rates)
+    )
+    field <- GetAtlasField(object, theirs[6:1, 500:1])
+    expect_near(predict(field, strip$scores), 3 * strip$velocity, 0.1)
+    expect_refused(GetAtlasField(object, theirs[, -1]), "lacks 1 of the 500 cells")
+
+    if (kind == "Seurat") {
+      names(object@reductions)[2] <- "stochastic_PCA"
+    } else {
+      SingleCellExperiment::reducedDimNames(object)[2] <- "stochastic_PCA"
+    }
+    expect_message(GetAtlasField(object, verbose = TRUE), "stochastic_PCA")
   })
 }
 
@@ -160,8 +192,12 @@ test_that("a real Seurat 4 object works with defaults, and its genes lead to its
   expect_identical(GetAtlas(done)$ambient_dim, 50L)
   expect_false(anyNA(done$atlas_chart))
   pbmc@reductions <- list()
-  mapped <- SeuratObject::Embeddings(MapAtlasCells(pbmc, done), "atlas_space")
-  expect_gt(min(diag(cor(mapped, SeuratObject::Embeddings(done, "pca")))[1:3]), 0.98)
+  # It is a subset, so its scaling can be read only from scale.data; the default assay is another.
+  done[["other"]] <- SeuratObject::CreateAssayObject(pbmc[["RNA"]]@counts)
+  SeuratObject::DefaultAssay(done) <- "other"
+  expect_message(mapped <- MapAtlasCells(pbmc, done), "data of the assay \"RNA\" -> scaling")
+  misses <- SeuratObject::Embeddings(mapped, "atlas_space") - SeuratObject::Embeddings(done, "pca")
+  expect_lt(sqrt(mean(misses^2)), 0.01 * sd(SeuratObject::Embeddings(done, "pca")))
 })
 
 test_that("a real Seurat 5 object is told to run PCA first, and works once it has one", {
@@ -177,4 +213,32 @@ test_that("a real Seurat 5 object is told to run PCA first, and works once it ha
   expect_identical(as.integer(object@meta.data$atlas_chart), c(charts, rep(NA, 10)))
   object <- RunAtlasTrajectories(object, 1, 1, 4, velocity = -scores, verbose = FALSE)
   expect_identical(GetAtlasTrajectories(object)$start, cells[70])
+})
+
+test_that("the layers of a Seurat 5 assay are read, whole or split", {
+  skip_if_not_installed("SeuratObject")
+  object <- readRDS(data_file("seurat5_pbmc_small.rds"))
+  held <- attributes(object@assays$RNA)
+  values <- t(as.matrix(held$layers$data))
+  dimnames(values) <- lapply(held[c("cells", "features")], function(x) attr(x, "dimnames")[[1]])
+  pca <- stats::prcomp(values, rank. = 5)
+  object@reductions$pca <- SeuratObject::CreateDimReducObject(pca$x, pca$rotation,
+    key = "PC_", assay = "RNA"
+  )
+  reference <- suppressWarnings(RunAtlas(object))
+  object@reductions <- list()
+  first <- seq_len(80) %% 3 == 0
+  split <- object
+  attr(split@assays$RNA, "layers") <- list(
+    data.a = held$layers$data[, first], data.b = held$layers$data[, !first]
+  )
+  names(first) <- rownames(values)
+  attr(split@assays$RNA, "cells") <- cbind(data.a = first, data.b = !first)
+  attr(split@assays$RNA, "features") <- matrix(TRUE, ncol(values), 2,
+    dimnames = list(colnames(values), c("data.a", "data.b"))
+  )
+  for (query in list(object, split)) {
+    mapped <- suppressWarnings(MapAtlasCells(query, reference, verbose = FALSE))
+    expect_near(mapped@reductions$atlas_space@cell.embeddings, pca$x, 1e-8)
+  }
 })

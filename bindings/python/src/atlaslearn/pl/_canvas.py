@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 
 from .._errors import InputError
 from .._matrix import Array
-from ..tl._data import AnnData, basis_name, dense, pd
+from ..tl._data import AnnData, basis_name, dense, obs_column, pd
 
 _T = TypeVar("_T")
 
@@ -71,9 +71,13 @@ def scatter(ax: Axes, adata: AnnData, xy: Array, color: str | None, legend: bool
     if color is None:
         dots(ax, xy, color=GREY)
         return
-    if color not in adata.obs and color not in adata.var_names:
+    if color not in adata.obs.columns and color not in adata.var_names:
         raise InputError(f"color is {color!r}; pass a column of adata.obs, or a gene")
-    values = adata.obs[color] if color in adata.obs else pd.Series(adata.obs_vector(color))
+    if color in adata.obs.columns:
+        values = obs_column(adata, color)
+    else:
+        gene = adata.var_names.get_indexer_for([color])[0]
+        values = pd.Series(dense(adata.X[:, gene : gene + 1]).ravel())
     if values.dtype.kind in "iuf":
         numbers = values.to_numpy(dtype=float, na_value=np.nan)
         known = np.isfinite(numbers)

@@ -183,7 +183,7 @@ def distances(
         plt.setp(violins["bodies"], facecolor=color, alpha=0.6)
         drawn.plot(place, np.median(gaps, axis=0), "_", color=color)
         marks.append(Patch(color=color, alpha=0.6, label=name))
-    residual = adata.obs[f"{atlas_key}_residual"].mean()
+    residual = obs_column(adata, f"{atlas_key}_residual").mean()
     line = drawn.axhline(residual, color="gray", linestyle="--", label="cells to the surface")
     drawn.set_xticks(np.arange(len(at)), [f"{time:.3g}" for time in times[at]])
     drawn.set(xlabel="time", ylabel="distance to the nearest cell", ylim=(0, None))

@@ -6,18 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from .._call import warn
+from .._call import call
 from .._errors import InputError
-from .._matrix import matrix
+from .._matrix import column, matrix
 from .._problem import Problem, answers
 from ._data import AnnData, Cells, dense, parameters, select, write
 from ._model import space
 from ._velocity import FieldLike, velocities
-
-_UNTIMED = (
-    "cells are far from the atlas, or in components of it that have no root; "
-    "their pseudotime is infinite"
-)
 
 
 def pseudotime(
@@ -44,22 +39,22 @@ def pseudotime(
         raise InputError("root is missing; pass a cell's name, or a dict like {'cell_type': 'A'}")
     if root is None:
         rows = select(adata, int(adata.uns["iroot"]), "adata.uns['iroot']")
+        # A subset keeps the number, which then means another cell.
+        print(f"the root is {adata.obs_names[rows[0]]!r}, row {rows[0]} by adata.uns['iroot']")
     else:
         rows = select(adata, root, "root")
     options = {"method": method, "n_cells": adata.n_obs, "seed": random_state}
     problem = Problem("atl_pseudotime_problem", (atlas,), {"root": dense(X[rows])}, **options)
     clock = problem.solve(X, n_threads=n_threads)
     times = answers(clock, X, n_threads=n_threads)[:, 0]
-    known = np.isfinite(times)
-    if not known.all():
-        warn([f"{np.sum(~known)} {_UNTIMED}"])
-    key, length = key_added or f"{atlas_key}_pseudotime", float(times[known].max(initial=0))
+    scaled = call("atl_answer_conclude", clock.handle, column("times", times))
+    key = key_added or f"{atlas_key}_pseudotime"
     record = {
         "root": adata.obs_names[rows].to_numpy(dtype=object),
-        "length": length,
+        "length": float(scaled.info["length"]),
         "params": {"atlas_key": atlas_key, "method": clock.info["method"]},
     }
-    return write(adata, copy, obs={key: times / (length or 1)}, uns={key: record})
+    return write(adata, copy, obs={key: scaled["values"]}, uns={key: record})
 
 
 def curvature(
@@ -156,5 +151,5 @@ def transition_matrix(
     transitions = csr_matrix(entries, shape=(n, n))
     transitions.sort_indices()
     key = key_added or f"{atlas_key}_transitions"
-    record = {"params": {**options, "field": source, "atlas_key": atlas_key}}
+    record = {"params": {**options, **source.params, "atlas_key": atlas_key}}
     return write(adata, copy, obsp={key: transitions}, uns={key: record})

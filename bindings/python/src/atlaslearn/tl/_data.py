@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._call import call
 from .._errors import InputError, InputTypeError
 from .._matrix import Array
 
@@ -23,7 +24,6 @@ __all__ = ["AnnData", "pd"]
 #: Cells by names, row numbers or a mask, or by values of obs: ``{"cell_type": "Ductal"}``.
 Cells: TypeAlias = str | int | Sequence[Any] | Array | Mapping[str, Any]
 
-_TYPE_COLUMNS = ("cell_type", "celltype", "clusters", "bulk_labels", "leiden", "louvain")
 _BLOCK_VALUES = 1 << 23
 
 
@@ -90,10 +90,16 @@ def row_blocks(n_rows: int, n_columns: int, values: int = _BLOCK_VALUES) -> Iter
     return (slice(first, min(first + step, n_rows)) for first in range(0, max(n_rows, 1), step))
 
 
+def table(frame: Any) -> pd.DataFrame:
+    """Return obs or var, which `anndata.experimental.read_lazy` leaves on disk, in memory."""
+    return frame if isinstance(frame, pd.DataFrame) else frame.to_memory()
+
+
 def obs_column(adata: AnnData, key: str) -> pd.Series:
-    if key not in adata.obs:
-        raise InputError(f"adata.obs has no column {key!r}; it has {list(adata.obs)}")
-    return adata.obs[key]
+    if key not in adata.obs.columns:
+        raise InputError(f"adata.obs has no column {key!r}; it has {list(adata.obs.columns)}")
+    lazy = not isinstance(adata.obs, pd.DataFrame)
+    return table(adata.obs[[key]])[key] if lazy else adata.obs[key]
 
 
 def select(adata: AnnData, cells: Cells, name: str) -> Array:
@@ -146,6 +152,12 @@ def _listed(adata: AnnData, cells: Any, name: str) -> Array:
             f"{name} has {unknown!r}, which is not in adata.obs_names; "
             f"to choose by a column of obs, pass {{'<column>': {unknown!r}}}"
         )
+    if len(rows) != len(given):
+        twice = adata.obs_names[adata.obs_names.duplicated()].intersection(given)[0]
+        raise InputError(
+            f"{name} has {twice!r}, which names several cells; "
+            "run adata.obs_names_make_unique() first, or pass row numbers"
+        )
     return rows
 
 
@@ -154,10 +166,16 @@ def type_column(adata: AnnData, groupby: str | None, start: Cells | None) -> str
     if groupby is not None:
         obs_column(adata, groupby)
         return groupby
-    chosen_by = list(start) if isinstance(start, Mapping) else []
-    usual = [key for key in _TYPE_COLUMNS if key in adata.obs]
-    labels = [key for key in chosen_by if key in adata.obs and adata.obs[key].dtype.kind == "O"]
-    return next(iter([key for key in chosen_by if key in usual] + usual + labels), None)
+    columns: dict[str, list[str]] = {"labels": [], "whole": [], "others": []}
+    for key, dtype in adata.obs.dtypes.items():
+        kind = "labels" if dtype.kind in "OUST" else "whole" if dtype.kind in "iu" else "others"
+        columns[kind].append(str(key))
+    chosen = [str(key) for key in start] if isinstance(start, Mapping) else []
+    return call("atl_type_column", progress=None, chosen=chosen, **columns).info["column"] or None
+
+
+def gene_names(genes: str | Sequence[str] | None) -> list[str] | None:
+    return None if genes is None else [genes] if isinstance(genes, str) else list(map(str, genes))
 
 
 def parameters(**values: object) -> dict[str, object]:

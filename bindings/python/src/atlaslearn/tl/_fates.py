@@ -12,15 +12,12 @@ from .._errors import InputError
 from .._field import VectorField
 from .._matrix import Array, column, matrix
 from .._problem import Problem, answers
-from ._data import AnnData, Cells, parameters, pd, select, type_column, write
+from ._data import AnnData, Cells, obs_column, parameters, pd, select, type_column, write
 from ._model import Space, space
 from ._states import find_states
-from ._velocity import FieldLike, kernel_field, sampled_field
+from ._velocity import FieldLike, kernel_field
 
 _NO_TYPES = "adata.obs has no cell types; pass groupby, or run scanpy.tl.leiden first"
-_FATELESS = (
-    "cells are far from the atlas, or in components of it that have no fate; their fates are NaN"
-)
 
 
 def fates(
@@ -66,21 +63,21 @@ def fates(
     absorbing = [] if terminal is None else [str(name) for name in np.atleast_1d(terminal)]
     states_key = f"{atlas_key}_{'initial' if direction == 'backward' else 'terminal'}"
     by_states = not absorbing and t_end is None and n_paths is None
-    if groupby is None and states_key in adata.obs and not by_states:
+    if groupby is None and states_key in adata.obs.columns and not by_states:
         groupby = states_key
     if groupby is None and not by_states:
         raise InputError(_NO_TYPES)
-    types = pd.Categorical([None] * adata.n_obs if groupby is None else adata.obs[groupby])
+    types = pd.Categorical([None] * adata.n_obs if groupby is None else obs_column(adata, groupby))
     types = types.remove_unused_categories()
     names, codes = types.categories.astype(str), types.codes
     if absent := [name for name in absorbing if name not in names]:
         raise InputError(f"terminal has {absent}, but adata.obs[{groupby!r}] has {list(names)}")
-    find_field = sampled_field if n_paths is None else kernel_field
-    F, source = find_field(adata, where, field, random_state, n_threads)
+    F, source = kernel_field(adata, where, field, random_state, n_threads, sampled=n_paths is None)
 
     if by_states:
-        states = adata.obs.get(states_key)
-        if states is None:
+        if states_key in adata.obs.columns:
+            states = obs_column(adata, states_key)
+        else:
             found = find_states(adata, where, F, groupby, random_state, n_threads)
             states = found[direction == "backward"]
         names, codes, absorbing = _end_in(pd.Categorical(states), names, codes)
@@ -100,7 +97,7 @@ def fates(
         obsm[name] = pd.DataFrame(whole, adata.obs_names, names.str.replace("/", "_"), copy=False)
     params = parameters(
         atlas_key=atlas_key,
-        field=source,
+        **source.params,
         groupby=groupby,
         terminal=np.array(absorbing, dtype=object) if absorbing else None,
         direction=direction,
@@ -109,9 +106,8 @@ def fates(
     )
     if verbose:
         by = "a solve" if n_paths is None else f"{n_paths} paths each"
-        print(
-            f"fates along {source} into {absorbing or 'any type'}, noise {used['noise']:.3g}, {by}"
-        )
+        into = absorbing or "any type"
+        print(f"fates along {source.text} into {into}, noise {used['noise']:.3g}, {by}")
     return write(adata, copy, obsm=obsm, uns={key: {"params": params}})
 
 
@@ -145,8 +141,7 @@ def _solve(
     problem = Problem("atl_fates_problem", (where.atlas, F), {"terminal": ends}, **options)
     solution = problem.solve(where.X, codes[:, None], **how)
     table = answers(solution, where.X[rows], codes[rows, None], **how)
-    if lost := np.isnan(table[:, 0]).sum():
-        warn([f"{lost} {_FATELESS}"])
+    call("atl_answer_conclude", solution.handle, column("fates", table[:, 0]))
     used = {"noise": solution.info["noise"], "t_end": solution.info["t_end"] or np.inf}
     return table, used | {"n_paths": 0, "n_pooled": 0}
 

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _dask, _learn
-from .._call import call, warn
+from .._call import warn
 from .._errors import InputError
 from .._learn import LearnedAtlas
-from .._matrix import Array, column, matrix
+from .._matrix import Array
 from .._object import from_bytes
 from ._data import (
     AnnData,
@@ -24,7 +24,7 @@ from ._data import (
     stored,
     write,
 )
-from ._genes import find_loadings, gene_means, read_genes
+from ._dataset import Dataset, origin, run
 
 # Cells are placed in small blocks, so that only the results grow with them.
 _PLACED_VALUES = 1 << 19
@@ -36,6 +36,9 @@ class Space(NamedTuple):
     atlas: LearnedAtlas
     use_rep: str
     X: Array
+
+    def dataset(self, adata: AnnData) -> Dataset:
+        return Dataset(adata, self.use_rep, self.atlas.ambient_dim)
 
 
 def learn(
@@ -134,49 +137,33 @@ def map_cells(
     *,
     atlas_key: str = "atlas",
     copy: bool = False,
+    verbose: bool = True,
     n_threads: int | None = None,
 ) -> AnnData | None:
     """Put new cells on the atlas of `reference`, so that the other tools work on them.
 
-    If `adata` has the atlas's representation and no other PCA of its own, it is taken to be
-    in the reference's space. Otherwise ``adata.X``, processed like ``reference.X``, goes
-    through the reference's loadings into ``obsm["X_atlas"]``. Writes the fields of `learn`.
+    The matrix that the reference's PCA was made from, processed alike in `adata`, goes through
+    the reference's loadings into ``obsm["X_atlas"]``. The atlas's representation in `adata` serves
+    instead if the genes confirm it, or if there are none. Writes the fields of `learn`, and
+    ``obs["atlas_supported"]``: False for a cell that is farther from the atlas than its own are.
     """
     require(adata)
     require(reference, "reference")
-    atlas, use_rep, known = space(reference, atlas_key)
-    theirs = find_loadings(reference, use_rep, atlas.ambient_dim)
-    own = find_loadings(adata, use_rep, atlas.ambient_dim)
-    same_space = own is None or theirs is None or np.array_equal(own.values, theirs.values)
-    added = {}
-    if use_rep in adata.obsm and same_space:
-        X = coordinates(adata, use_rep, atlas.ambient_dim)
-    elif theirs is None or adata.X is None:
-        raise InputError(
-            f"adata.obsm has no {use_rep!r}, and no loadings lead there from adata.X; "
-            "put the new cells in the reference's space first, as scanpy.tl.ingest does"
-        )
-    else:
-        names = reference.var_names[theirs.genes]
-        genes = np.asarray(adata.var_names.get_indexer_for(names))
-        if len(genes) != len(names) or (genes < 0).any():
-            raise InputError(
-                f"adata must have each of the reference's {len(names)} PCA genes once, "
-                f"and lacks {list(names.difference(adata.var_names)[:5])}"
-            )
-        pca = (
-            matrix("loadings", theirs.values),
-            column("mean", gene_means(reference, theirs.genes)),
-            column("center", known.mean(axis=0, dtype=np.float64)),
-        )
-        X = np.empty((adata.n_obs, atlas.ambient_dim))
-        for rows in row_blocks(*adata.shape):
-            values = matrix("adata.X", read_genes(adata.X, rows, genes))
-            X[rows] = call("atl_pca_scores", values, *pca, n_threads=n_threads)["points"]
+    known = space(reference, atlas_key, lazy=True)
+    atlas, use_rep, added = known.atlas, known.use_rep, {}
+    datasets = {"dataset": known.dataset(reference), "query": known.dataset(adata)}
+    found = run("atl_dataset_map", datasets, atlas._handle, n_threads=n_threads)
+    if "points" in found.arrays:
         use_rep = f"X_{atlas_key}"
-        added[use_rep] = X
+        X = added[use_rep] = found["points"]
+    else:
+        X = coordinates(adata, use_rep, atlas.ambient_dim)
     slots = _place(atlas, X, atlas_key, n_threads)
     slots["obsm"].update(added)
+    slots["obs"][f"{atlas_key}_supported"] = found["supported"].astype(bool)
     record = reference.uns[atlas_key]
-    record = {"model": dense(record["model"]), "params": {**record["params"], "use_rep": use_rep}}
+    params = {**record["params"], "use_rep": use_rep, "mapped_from": origin(found)}
+    if verbose:
+        print(f"{adata.n_obs} cells mapped from {origin(found)}")
+    record = {"model": dense(record["model"]), "params": params}
     return write(adata, copy, uns={atlas_key: record}, **slots)

@@ -17,17 +17,18 @@ from ._data import (
     basis_name,
     coordinates,
     dense,
+    gene_names,
+    obs_column,
     parameters,
     pd,
-    row_blocks,
     select,
     stored,
     type_column,
     write,
 )
-from ._genes import find_loadings, gene_means, read_genes
+from ._dataset import Dataset, origin, run
 from ._model import space
-from ._velocity import FieldLike, kernel_field
+from ._velocity import GIVEN, FieldLike, kernel_field
 
 _DEFAULT_STARTS = 200
 
@@ -60,9 +61,9 @@ def integrate(
     ``uns["atlas_paths"]``
         ``points`` (paths x times x D), ``times``, ``charts`` and ``status``; the names of the
         ``start`` cells; each point's ``nearest`` cell, by name, and ``distance`` to it; each
-        path's ``final_type``; the ``field``'s bytes; and the ``params``. With
-        ``direction="both"``, times run from ``-t_end`` to ``t_end`` and ``status`` is that of
-        the forward half, beside ``status_backward``.
+        path's ``final_type``, that of its last nearest cell with a label; the ``field``'s bytes;
+        and the ``params``. With ``direction="both"``, times run from ``-t_end`` to ``t_end`` and
+        ``status`` is that of the forward half, beside ``status_backward``.
     ``obs["atlas_paths_final_type"]``
         The final type again, at the start cells.
     """
@@ -75,23 +76,23 @@ def integrate(
         start = np.linspace(0, adata.n_obs - 1, min(adata.n_obs, _DEFAULT_STARTS)).astype(int)
     rows, groupby = select(adata, start, "start"), type_column(adata, groupby, start)
     if callable(field):
-        F, source = field, "the given field"
+        F, source = field, GIVEN
     else:
         F, source = kernel_field(adata, where, field, random_state, n_threads)
 
     seed = options.pop("seed", random_state)
     options.update(noise=noise, n_threads=n_threads)
 
-    def run(backward: bool, seed: int) -> dict[str, Any]:
+    def follow(backward: bool, seed: int) -> dict[str, Any]:
         X0 = where.X[rows]
         found = where.atlas.integrate(
             F, X0, t_end, n_steps, seed=seed, backward=backward, **options
         )
         return dict(vars(found))
 
-    paths = run(direction == "backward", seed)
+    paths = follow(direction == "backward", seed)
     if direction == "both":
-        paths = _join(run(True, seed + 1), paths)
+        paths = _join(follow(True, seed + 1), paths)
     paths.update(_nearest_cells(adata, where.X, paths["points"], groupby, n_threads))
     paths["start"] = adata.obs_names[rows].to_numpy(dtype=object)
     if isinstance(F, VectorField):
@@ -100,7 +101,7 @@ def integrate(
     paths["params"] = parameters(
         atlas_key=atlas_key,
         use_rep=where.use_rep,
-        field=source,
+        **source.params,
         t_end=t_end,
         direction=direction,
         noise=noise,
@@ -111,10 +112,10 @@ def integrate(
     if groupby is not None:
         final = np.full(adata.n_obs, None)
         final[rows] = [name or None for name in paths["final_type"]]
-        categories = pd.Categorical(adata.obs[groupby]).categories.astype(str)
+        categories = pd.Categorical(obs_column(adata, groupby)).categories.astype(str)
         obs[f"{key}_final_type"] = pd.Categorical(final, categories)
     if verbose:
-        print(f"{len(rows)} paths along {source}, {direction} for a time of {t_end:.4g}")
+        print(f"{len(rows)} paths along {source.text}, {direction} for a time of {t_end:.4g}")
     return write(adata, copy, uns={key: paths}, obs=obs)
 
 
@@ -148,8 +149,10 @@ def _nearest_cells(
     # Names, not row numbers, for a subset of adata carries this uns along.
     found = {"nearest": adata.obs_names.to_numpy(dtype=object)[rows], "distance": distance}
     if groupby is not None:
-        final = adata.obs[groupby].iloc[rows[:, -1]]
-        found["final_type"] = np.array(["" if pd.isna(t) else str(t) for t in final], dtype=object)
+        types = pd.Categorical(obs_column(adata, groupby))
+        cells = matrix("cells", X), column("types", types.codes), matrix("points", points[:, -1])
+        final = call("atl_nearest_types", *cells, n_threads=n_threads)["type"]
+        found["final_type"] = np.array([*types.categories.astype(str), ""], dtype=object)[final]
     return found
 
 
@@ -168,38 +171,24 @@ def expression(
     paths: int | Sequence[int] | slice = slice(None),
     method: Literal["loadings", "neighbors"] | None = None,
     key: str = "atlas_paths",
+    verbose: bool = False,
 ) -> Array:
     """Return the expression of genes along the stored paths, as paths x times x genes.
 
-    Values are in the units of ``adata.X``. "loadings" inverts the PCA, and is the default if
-    every gene has a loading; "neighbors" averages the nearest cells. `genes` defaults to all
-    of ``var_names``, and `paths` picks some of the paths by number.
+    Values are in the units of ``adata.X``. "loadings" inverts the PCA, within each gene's own
+    range, and is the default if that is verified and has every gene; "neighbors" averages the
+    nearest cells. `genes` defaults to all of ``var_names``, and `paths` picks some of the paths
+    by number. `verbose` prints the method.
     """
-    record, X = stored_paths(adata, key)
+    record = stored(adata, key, "points", "al.tl.integrate(adata, start=...)")
     points = dense(record["points"])[paths]
-    if method not in (None, "loadings", "neighbors"):
-        raise InputError(f"method is {method!r}; pass 'loadings' or 'neighbors'")
-    if adata.X is None or adata.n_vars == 0:
-        raise InputError("adata has no genes; use an AnnData that holds the expression in X")
-    names = adata.var_names if genes is None else pd.Index(np.atleast_1d(genes))
-    if len(unknown := names.difference(adata.var_names)):
-        raise InputError(f"genes has {list(unknown[:5])}, which adata.var_names lacks")
-    wanted = np.arange(adata.n_vars) if genes is None else adata.var_names.get_indexer_for(names)
-    loadings = find_loadings(adata, str(record["params"]["use_rep"]), X.shape[1])
-    covered = loadings is not None and bool(np.isin(wanted, loadings.genes).all())
-    if method == "loadings" and not covered:
-        raise InputError("some of the genes have no loadings; pass method='neighbors'")
-    if loadings is None or not covered or method == "neighbors":
-        values = [read_genes(adata.X, rows, wanted) for rows in row_blocks(*adata.shape)]
-        return interpolate(X, np.concatenate(values), points)
-    found = call(
-        "atl_pca_expression",
-        matrix("points", points.reshape(-1, X.shape[1])),
-        matrix("loadings", loadings.values[np.searchsorted(loadings.genes, wanted)]),
-        column("mean", gene_means(adata, wanted)),
-        column("center", X.mean(axis=0, dtype=np.float64)),
-    )
-    return found["values"].reshape(*points.shape[:-1], len(wanted))
+    dataset = Dataset(adata, str(record["params"]["use_rep"]), points.shape[-1])
+    flat = matrix("points", points.reshape(-1, points.shape[-1]))
+    options = {"genes": gene_names(genes), "method": method}
+    found = run("atl_dataset_expression", {"dataset": dataset}, flat, n_threads=None, **options)
+    if verbose:
+        print(f"the expression of {origin(found)}")
+    return found["values"].reshape(*points.shape[:-1], found["values"].shape[1])
 
 
 def write_dynamo_fate(

@@ -5,9 +5,9 @@ from __future__ import annotations
 from .._call import warn
 from .._field import VectorField
 from .._problem import Problem, answers
-from ._data import AnnData, parameters, pd, type_column, write
+from ._data import AnnData, obs_column, parameters, pd, type_column, write
 from ._model import Space, space
-from ._velocity import FieldLike, sampled_field
+from ._velocity import FieldLike, kernel_field
 
 
 def terminal_states(
@@ -31,14 +31,15 @@ def terminal_states(
     """
     where = space(adata, atlas_key, lazy=True)
     groupby = type_column(adata, groupby, None)
-    F, source = sampled_field(adata, where, field, random_state, n_threads)
+    F, source = kernel_field(adata, where, field, random_state, n_threads, sampled=True)
     terminal, initial = find_states(adata, where, F, groupby, random_state, n_threads)
     if not len(terminal.categories):
         warn(["the flow has no terminal state: it goes round, or has no direction along the data"])
     if verbose:
-        print(f"along {source}, from {list(initial.categories)} to {list(terminal.categories)}")
+        ends = f"from {list(initial.categories)} to {list(terminal.categories)}"
+        print(f"along {source.text}, {ends}")
     key = key_added or atlas_key
-    params = parameters(atlas_key=atlas_key, field=source, groupby=groupby)
+    params = parameters(atlas_key=atlas_key, groupby=groupby, **source.params)
     obs = {f"{key}_terminal": terminal, f"{key}_initial": initial}
     return write(adata, copy, obs=obs, uns={f"{key}_states": {"params": params}})
 
@@ -52,15 +53,15 @@ def find_states(
     n_threads: int | None,
 ) -> tuple[pd.Categorical, pd.Categorical]:
     """Return each cell's terminal state and its initial one."""
-    types = pd.Categorical([] if groupby is None else adata.obs[groupby])
+    types = pd.Categorical([] if groupby is None else obs_column(adata, groupby))
     names, codes = types.categories.astype(str), types.codes[:, None]
-    options = {"n_types": len(names), "n_cells": adata.n_obs, "seed": seed}
+    options = {"type_names": list(names), "n_cells": adata.n_obs, "seed": seed}
     problem = Problem("atl_states_problem", (where.atlas, F), {}, **options)
     found = problem.solve(where.X, codes if len(names) else None, n_threads=n_threads)
     labels = answers(found, where.X, n_threads=n_threads)
 
-    def named(side: int, kinds: list[int]) -> pd.Categorical:
-        states = [names[kind] if kind >= 0 else f"state {i + 1}" for i, kind in enumerate(kinds)]
-        return pd.Categorical.from_codes(labels[:, side], states).remove_unused_categories()
+    def named(side: int, key: str) -> pd.Categorical:
+        states = pd.Categorical.from_codes(labels[:, side], found.info[key])
+        return states.remove_unused_categories()
 
-    return named(0, list(found["terminal"])), named(1, list(found["initial"]))
+    return named(0, "terminal"), named(1, "initial")

@@ -1,0 +1,154 @@
+"""Lists what an AnnData holds for the engine, and hands over the blocks that it asks for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from .._call import Handle, Result, call
+from .._matrix import Array, Matrix, matrix
+from ._data import AnnData, dense, pd, table
+
+_ESTIMATE = "run scvelo.tl.velocity(adata) or dynamo.tl.dynamics(adata) first"
+_UNSUPPORTED = "fit it again without that, or pass field='velocity_pca' to have one fitted here"
+
+
+class Dataset:
+    """The matrices of an AnnData whose atlas is in the first `n_pcs` columns of `use_rep`."""
+
+    def __init__(self, adata: AnnData, use_rep: str, n_pcs: int) -> None:
+        self.items: list[dict[str, Any]] = []
+        #: A function for each item that returns it. A view copies whatever is looked at.
+        self.values: list[Callable[[], Any]] = []
+        self._genes = {"var": list(map(str, adata.var_names))}
+        self._by_columns: tuple[object, Any] = (None, None)
+        self._add_genes(adata)
+        self._add_embeddings(adata, use_rep)
+        for key, record in adata.uns.items():
+            if isinstance(record, Mapping) and (key.startswith("VecFld") or "X_ctrl" in record):
+                self._add_dynamo_field(key, record)
+        self.inventory = {
+            "n_cells": adata.n_obs,
+            "genes": self._genes,
+            "items": self.items,
+            "representation": use_rep,
+            "columns": list(range(n_pcs)),
+            "argument": "field",
+            "estimate": _ESTIMATE,
+        }
+
+    def _add(self, kind: str, name: str, label: str, get: Callable[[], Any], **more: Any) -> None:
+        self.items.append({"kind": kind, "name": name, "label": label, "genes": "var", **more})
+        self.values.append(cache(get))
+
+    def _add_matrix(self, kind: str, name: str, label: str, value: Any, **more: Any) -> None:
+        types = value.dtypes if isinstance(value, pd.DataFrame) else [getattr(value, "dtype", None)]
+        if len(np.shape(value)) == 2 and all(getattr(t, "kind", "O") in "biuf" for t in types):
+            rows, columns = value.shape
+            self._add(kind, name, label, lambda: value, n_rows=rows, n_columns=columns, **more)
+
+    def _add_genes(self, adata: AnnData) -> None:
+        if (
+            "X" in adata.file._file
+            if adata.isbacked and adata.file.is_open
+            else adata.X is not None
+        ):
+            self._add("genes", "X", "X", lambda: adata.X)
+        for key in adata.layers:
+            self._add("genes", key, f"layers[{key!r}]", partial(adata.layers.__getitem__, key))
+        if (raw := adata.raw) is not None:
+            self._genes["raw"] = list(map(str, raw.var_names))
+            self._add("genes", "raw", "raw.X", lambda: raw.X, genes="raw")
+        var = table(adata.var)
+        for key, values in var.items():
+            if values.dtype.kind in "biuf":
+                get = partial(pd.DataFrame.to_numpy, values.to_frame(), float, na_value=np.nan)
+                self._add("gene_values", str(key), f"var[{key!r}]", get)
+        for key in adata.varm:
+            self._add_matrix("loadings", key, f"varm[{key!r}]", adata.varm[key])
+        if "PCs" in adata.uns and "use_for_pca" in var:
+            used = var.index[var["use_for_pca"].to_numpy(dtype=bool)]
+            if np.shape(adata.uns["PCs"])[:1] == used.shape:
+                self._genes["used"], more = (
+                    list(map(str, used)),
+                    {"genes": "used", "positional": True},
+                )
+                self._add_matrix("loadings", "PCs", "uns['PCs']", dense(adata.uns["PCs"]), **more)
+
+    def _add_embeddings(self, adata: AnnData, use_rep: str) -> None:
+        for key in adata.obsm:
+            self._add_matrix("embedding", key, f"obsm[{key!r}]", adata.obsm[key])
+        if use_rep == "X" and "X" not in adata.obsm and adata.X is not None:
+            self._add_matrix("embedding", "X", "X", adata.X)
+            size = adata.n_vars
+            self._add("loadings", "X", "the atlas", partial(np.eye, size), n_columns=size)
+
+    def _add_dynamo_field(self, key: str, record: Mapping[str, Any]) -> None:
+        label = f"uns[{key!r}]"
+        refused = {
+            "method='dynode'": str(record.get("method", "")).lower() == "dynode",
+            "div_cur_free_kernels": record.get("div_cur_free_kernels"),
+            "normalize=True": record.get("normalize") or "norm_dict" in record,
+        }
+        faults = [
+            f"was fitted with {option}, which is not supported; {_UNSUPPORTED}"
+            for option, used in refused.items()
+            if used
+        ]
+        if missing := [name for name in ("X_ctrl", "C", "beta") if name not in record]:
+            faults.append(f"lacks {missing}; run dynamo.vf.VectorField(adata) first")
+        elif np.ndim(record["C"]) != 2 or np.shape(record["X_ctrl"]) != np.shape(record["C"]):
+            faults.append("has an X_ctrl and a C of different shapes; fit it again")
+        if faults:
+            self._add("field", key, label, lambda: None, fault=faults[0])
+            return
+        terms, dims = np.hstack([dense(record["X_ctrl"]), dense(record["C"])]), record.get("dims")
+        dims = dense(dims).tolist() if np.ndim(dims) == 1 else None
+        self._add_matrix("field", key, label, terms, beta=float(record["beta"]), dims=dims)
+        self._add_matrix("fitted", key, label, record.get("X"))
+
+    def read(self, item: int, rows: Array, columns: Array) -> Array:
+        """Return a block of an item. Both the rows and the columns rise."""
+        values = self.values[item]()
+        if isinstance(values, pd.DataFrame):
+            return np.asarray(
+                values.iloc[_as_slice(rows), columns].to_numpy(float, na_value=np.nan)
+            )
+        if getattr(values, "format", None) != "csc":
+            return dense(values[_as_slice(rows)][:, _as_slice(columns)])
+        # Cutting rows from columns costs as much as the whole matrix does, so do it once.
+        if self._by_columns[0] != (key := (item, columns.tobytes())):
+            self._by_columns = key, values[:, _as_slice(columns)].tocsr()
+        return dense(self._by_columns[1][_as_slice(rows)])
+
+
+def _as_slice(rising: Array) -> slice | Array:
+    first, end = int(rising[0]), int(rising[-1]) + 1
+    return slice(first, end) if end - first == len(rising) else rising
+
+
+def run(
+    function: str,
+    datasets: Mapping[str, Dataset],
+    *arguments: Handle | Matrix | None,
+    n_threads: int | None = None,
+    **options: Any,
+) -> Result:
+    """Run an operation on datasets, which are given by the names of their options."""
+    inventories = {name: dataset.inventory for name, dataset in datasets.items()}
+    items = [(dataset, i) for dataset in datasets.values() for i in range(len(dataset.items))]
+    first = found = call(function, *arguments, n_threads=n_threads, **inventories, **options)
+    while "asked_item" in found.arrays:
+        dataset, item = items[found["asked_item"][0]]
+        block = dataset.read(item, found["asked_rows"], found["asked_columns"])
+        told = matrix(dataset.items[item]["label"], block)
+        found = call("atl_job_tell", first.handle, told, n_threads=n_threads, progress=False)
+    return found
+
+
+def origin(found: Result) -> str:
+    """Say where a result came from, and how."""
+    return f"{found.info['source']} ({found.info['link']})".removesuffix(" ()")

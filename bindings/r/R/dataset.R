@@ -1,0 +1,82 @@
+# Lists what a container holds for the engine, and hands over the blocks that it asks for.
+
+# An item has the `fields` that the engine sees, its `genes`, and a function to `read` a block.
+matrix_item <- function(kind, name, label, values, rows = seq_len(nrow(values)), ...) {
+  force(rows)
+  list(
+    fields = list(kind = kind, name = name, label = label, n_columns = ncol(values), ...),
+    genes = if (kind %in% c("loadings", "gene_values")) rownames(values),
+    values = values, rows = rows,
+    read = function(i, j) as.matrix(values[rows[i], j, drop = FALSE])
+  )
+}
+
+gene_items <- function(matrices, cells) {
+  genes <- lapply(matrices, function(held) {
+    fields <- list(kind = "genes", name = held$name, label = held$label)
+    list(fields = fields, genes = held$genes, read = gene_reader(held, cells))
+  })
+  columns <- lapply(matrices, function(held) {
+    usable <- function(name) is.numeric(held$table[[name]]) || is.logical(held$table[[name]])
+    known <- if (NROW(held$table) == length(held$genes)) Filter(usable, colnames(held$table))
+    lapply(known, function(name) {
+      values <- matrix(as.double(held$table[[name]]), dimnames = list(held$genes, NULL))
+      matrix_item("gene_values", name, name, values)
+    })
+  })
+  c(genes, do.call(c, columns))
+}
+
+reduction_items <- function(object, cells) {
+  do.call(c, lapply(reduction_names(object), function(name) {
+    scores <- embedding(object, name)
+    loadings <- gene_loadings(object, name)
+    label <- sprintf("the reduction \"%s\"", name)
+    c(
+      list(matrix_item("embedding", name, label, scores, match(cells, rownames(scores)))),
+      if (length(loadings) > 0) {
+        list(matrix_item("loadings", name, paste("the loadings of", label), loadings))
+      }
+    )
+  }))
+}
+
+# The dataset of a space. Items in `first` come before the object's own of the same names.
+dataset <- function(object, where, assay = reduction_assay(object, where$reduction), first = NULL) {
+  own <- c(
+    gene_items(gene_matrices(object, assay), where$cells), reduction_items(object, where$cells)
+  )
+  items <- c(first, own)
+  lists <- unique(lapply(items, `[[`, "genes"))
+  fields <- lapply(items, function(item) {
+    c(item$fields, genes = as.character(Position(function(x) identical(x, item$genes), lists)))
+  })
+  genes <- lapply(lists, function(x) I(as.character(x)))
+  list(items = items, inventory = json(list(
+    n_cells = length(where$cells), items = fields,
+    genes = stats::setNames(genes, as.character(seq_along(genes))),
+    representation = where$reduction, columns = I(where$dims), argument = "velocity",
+    estimate = "estimate them first, as velociraptor::scvelo() does"
+  )))
+}
+
+# Runs an operation on datasets, which are given by the names of their options.
+run_on <- function(.operation, .datasets, .arguments, ..., n_threads = NULL) {
+  items <- do.call(c, lapply(unname(.datasets), `[[`, "items"))
+  options <- c(lapply(.datasets, `[[`, "inventory"), list(..., n_threads = n_threads))
+  found <- do.call(engine, c(list(.operation, .arguments), options))
+  job <- found$handle
+  while (!is.null(found$arrays$asked_item)) {
+    asked <- found$arrays
+    item <- items[[asked$asked_item]]
+    block <- input(item$fields$label, item$read(asked$asked_rows, asked$asked_columns))
+    found <- engine("atl_job_tell", list(job, block), n_threads = n_threads, progress = FALSE)
+  }
+  found
+}
+
+# Says where a result came from, and how.
+origin <- function(found) {
+  link <- found$info$link
+  if (nzchar(link)) sprintf("%s (%s)", found$info$source, link) else found$info$source
+}

@@ -1,0 +1,148 @@
+package main
+
+import "C"
+
+import (
+	"context"
+	"runtime/debug"
+	"slices"
+	"sync"
+
+	"atlaslearn/atlas"
+	"atlaslearn/internal/check"
+	"atlaslearn/internal/parallel"
+	"atlaslearn/learn/dataset"
+)
+
+const kindJob = "job"
+
+// job runs an operation on a host's container. No host code may run beneath a Go frame, so the
+// operation has a goroutine of its own, which waits between calls for the block that it asked for.
+type job struct {
+	current context.Context // that of the call that is running it
+	turns   chan turn
+	blocks  chan reply
+	freed   chan struct{}
+	free    func()
+	asked   *turn
+	items   int // of the datasets opened so far, which the host numbers as one list
+}
+
+// turn is where a job pauses: to ask for a block, or at its end.
+type turn struct {
+	item          int
+	rows, columns []int
+	finish        func(c *call)
+	err           error
+}
+
+type reply struct {
+	ctx   context.Context
+	block atlas.Matrix
+}
+
+func newJob() *job {
+	j := &job{turns: make(chan turn, 1), blocks: make(chan reply), freed: make(chan struct{})}
+	j.free = sync.OnceFunc(func() { close(j.freed) })
+	return j
+}
+
+// relay is a context that follows the job from call to call.
+type relay struct {
+	context.Context
+	job *job
+}
+
+func (r relay) Err() error        { return r.job.current.Err() }
+func (r relay) Value(key any) any { return r.job.current.Value(key) }
+
+// open returns a dataset whose blocks come from the host.
+func (j *job) open(c *call, inventory dataset.Inventory) dataset.Dataset {
+	for i := range inventory.Columns {
+		inventory.Columns[i] -= c.base()
+	}
+	first := j.items
+	j.items += len(inventory.Items)
+	return dataset.Dataset{Inventory: inventory, Read: func(item int, rows, columns []int) (atlas.Matrix, error) {
+		j.turns <- turn{item: first + item, rows: rows, columns: columns}
+		select {
+		case told := <-j.blocks:
+			j.current = told.ctx
+			return told.block, nil
+		case <-j.freed:
+			j.current = cancelled()
+			return atlas.Matrix{}, context.Canceled
+		}
+	}}
+}
+
+func cancelled() context.Context {
+	ctx, cancel := context.WithCancel(context.Background())
+	cancel()
+	return ctx
+}
+
+// start runs the work until it first pauses. What it returns writes the result, in the last call.
+// The work outlives this call, so it must not keep a view of an argument.
+func (j *job) start(c *call, work func(ctx context.Context) (func(c *call), error)) error {
+	j.current = c.ctx()
+	go func() {
+		var last turn
+		defer func() {
+			if value := recover(); value != nil {
+				last.err = &parallel.PanicError{Value: value, Stack: debug.Stack()}
+			}
+			j.turns <- last
+		}()
+		last.finish, last.err = work(relay{context.Background(), j})
+	}()
+	err := j.pause(c)
+	if j.asked != nil {
+		c.putHandle(kindJob, j)
+	}
+	return err
+}
+
+func (j *job) pause(c *call) error {
+	j.asked = nil
+	switch t := <-j.turns; {
+	case t.err != nil:
+		return t.err
+	case t.finish != nil:
+		t.finish(c)
+	default:
+		j.asked = &t
+		putIndices(c, "asked_item", []int{t.item})
+		putIndices(c, "asked_rows", t.rows)
+		putIndices(c, "asked_columns", t.columns)
+	}
+	return nil
+}
+
+//export atl_job_tell
+func atl_job_tell(handle cHandle, block *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
+	return run(options, result, progress, failure, func(c *call) error {
+		j, ctx := locked[*job](c, "job", handle), c.ctx()
+		if j.asked == nil {
+			return check.Errorf("the job has ended; free it")
+		}
+		rows, columns := importMatrix("block", block).Dims()
+		if rows != len(j.asked.rows) || columns != len(j.asked.columns) {
+			return check.Errorf("block is %d x %d, but %d x %d was asked for", rows, columns, len(j.asked.rows), len(j.asked.columns))
+		}
+		values := atlas.Matrix{Rows: rows, Cols: columns, Data: c.floats("block", block)}
+		select {
+		case j.blocks <- reply{ctx, values}:
+			return j.pause(c)
+		case <-j.freed:
+			return context.Canceled
+		}
+	})
+}
+
+// owned is matrix for an argument that is needed after the call has ended.
+func (c *call) owned(name string, m *cMatrix) atlas.Matrix {
+	whole := c.matrix(name, m)
+	whole.Data = slices.Clone(whole.Data)
+	return whole
+}

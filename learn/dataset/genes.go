@@ -1,0 +1,113 @@
+package dataset
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"atlaslearn/internal/check"
+	"atlaslearn/internal/dense"
+)
+
+// geneSet is some genes of one of an inventory's lists.
+type geneSet struct {
+	list []string
+	at   []int
+}
+
+func (g geneSet) names() []string { return pick(g.list, g.at) }
+
+func (g geneSet) subset(at []int) geneSet { return geneSet{g.list, pick(g.at, at)} }
+
+func (r *reader) genesOf(item int) geneSet {
+	list := r.Genes[r.Items[item].Genes]
+	return geneSet{list, upTo(len(list))}
+}
+
+// locate returns where an item has each gene: -1 if it lacks it, and -2 if the name is there twice.
+func (r *reader) locate(item int, genes geneSet) []int {
+	list := r.Genes[r.Items[item].Genes]
+	if slices.Equal(list, genes.list) {
+		return genes.at
+	}
+	index := make(map[string]int, len(list))
+	for i, name := range list {
+		if _, seen := index[name]; seen {
+			i = -2
+		}
+		index[name] = i
+	}
+	at := make([]int, len(genes.at))
+	for i, name := range genes.names() {
+		if at[i] = -1; index[name] != 0 || (len(list) > 0 && list[0] == name) {
+			at[i] = index[name]
+		}
+	}
+	return at
+}
+
+func (r *reader) hasAll(item int, genes geneSet) bool { return slices.Min(r.locate(item, genes)) >= 0 }
+
+// expression returns the main matrix of genes, and the named ones of them, or all for nil.
+func (r *reader) expression(argument string, names []string) (item int, genes geneSet, err error) {
+	if item = r.find(KindGenes, "X"); item < 0 {
+		return item, genes, check.Errorf("the object has no genes; use one that holds the log-normalised expression")
+	}
+	if genes = r.genesOf(item); names == nil {
+		return item, genes, nil
+	}
+	if len(names) == 0 {
+		return item, genes, check.Errorf("%s is empty; pass at least one gene", argument)
+	}
+	genes.at = r.locate(item, geneSet{names, upTo(len(names))})
+	if absent := where(genes.at, func(at int) bool { return at == -1 }); len(absent) > 0 {
+		return item, genes, check.Errorf("%s has %s, which the object lacks", argument, listing(pick(names, absent)))
+	}
+	if twice := slices.Index(genes.at, -2); twice >= 0 {
+		return item, genes, check.Errorf("%s has %q, which names several genes; make their names unique first", argument, names[twice])
+	}
+	return item, genes, nil
+}
+
+// geneValues returns the first of the named columns for some genes, or nil if there is none.
+func (r *reader) geneValues(genes geneSet, names ...string) []float64 {
+	if item := r.find(KindGeneValues, names...); item >= 0 {
+		return r.read(item, r.locate(item, genes), []int{0}).Data
+	}
+	return nil
+}
+
+// readGenes is read for genes by name.
+func (r *reader) readGenes(item int, rows []int, genes geneSet) dense.Matrix {
+	return r.read(item, rows, r.locate(item, genes))
+}
+
+func where[T any](values []T, test func(T) bool) (at []int) {
+	for i, v := range values {
+		if test(v) {
+			at = append(at, i)
+		}
+	}
+	return at
+}
+
+// columnsOf returns a copy of some columns.
+func columnsOf(m dense.Matrix, columns []int) dense.Matrix {
+	out := dense.New(m.Rows, len(columns))
+	for i := range m.Rows {
+		for j, column := range columns {
+			out.Row(i)[j] = m.Row(i)[column]
+		}
+	}
+	return out
+}
+
+// listing quotes the first few names.
+func listing(names []string) string {
+	const most = 5
+	text := `"` + strings.Join(names[:min(most, len(names))], `", "`) + `"`
+	if len(names) > most {
+		text += fmt.Sprintf(" and %d more", len(names)-most)
+	}
+	return text
+}
