@@ -28,27 +28,34 @@ def dpt(pcs, root):
     return pcs.obs["dpt_pseudotime"]
 
 
-def palantir_time(adata, root):
+def palantir_run(adata, root):
     X = pd.DataFrame(adata.obsm["X_pca"], adata.obs_names)
     with contextlib.redirect_stdout(io.StringIO()):
         space = palantir.utils.determine_multiscale_space(palantir.utils.run_diffusion_maps(X))
-        found = palantir.core.run_palantir(
+        return palantir.core.run_palantir(
             space, X.index[root], use_early_cell_as_start=True, n_jobs=1
         )
-    return found.pseudotime[adata.obs_names]
+
+
+def palantir_time(adata, root):
+    return palantir_run(adata, root).pseudotime[adata.obs_names]
 
 
 def velocity_kernel(pcs):
     return cr.kernels.VelocityKernel(pcs).compute_transition_matrix(show_progress_bar=False)
 
 
-def fates(kernel, terminal):
+def fate_estimator(kernel, terminal):
     """Absorb in every cell of the terminal types, as `al.tl.fates` does."""
     estimator, obs = cr.estimators.GPCCA(kernel), kernel.adata.obs
     estimator.set_terminal_states(obs["cell_type"].cat.set_categories(terminal))
     estimator.compute_fate_probabilities(use_petsc=False, show_progress_bar=False)
-    found = estimator.fate_probabilities
-    return pd.DataFrame(found.X, obs.index, list(found.names))
+    return estimator
+
+
+def fates(kernel, terminal):
+    found = fate_estimator(kernel, terminal).fate_probabilities
+    return pd.DataFrame(found.X, kernel.adata.obs_names, list(found.names))
 
 
 def terminal_states(kernel, n_states):

@@ -130,7 +130,7 @@ func atl_job_tell(handle cHandle, block *cMatrix, options *cText, result *cResul
 		if rows != len(j.asked.rows) || columns != len(j.asked.columns) {
 			return check.Errorf("block is %d x %d, but %d x %d was asked for", rows, columns, len(j.asked.rows), len(j.asked.columns))
 		}
-		values := atlas.Matrix{Rows: rows, Cols: columns, Data: c.floats("block", block)}
+		values := c.copied("block", block)
 		select {
 		case j.blocks <- reply{ctx, values}:
 			return j.pause(c)

@@ -463,6 +463,18 @@ atl_status atl_stepper_new(atl_handle atlas, const atl_matrix *X0, const char *o
 atl_status atl_stepper_tell(atl_handle stepper, const atl_matrix *values, const char *options,
                             atl_result *result, atl_progress *progress, atl_error *error);
 
+/* The zeros of the field's tangent part within the data. Result: "points" (m x D), and the "real"
+ * and "imaginary" parts of the eigenvalues in the tangent space (m x d, NaN past the directions that
+ * count). The info's "stability" lists "attractor", "saddle", "repeller" or "neutral". */
+atl_status atl_fixed_points(atl_handle atlas, atl_handle field, const char *options,
+                            atl_result *result, atl_progress *progress, atl_error *error);
+
+/* The path from the point x to y with the least action, half the integral of |dx/dt - v|^2.
+ * Option: "n_points" (100). Result: "points", and the "times" and "actions" up to each. */
+atl_status atl_least_action_path(atl_handle atlas, atl_handle field, const atl_matrix *x,
+                                 const atl_matrix *y, const char *options, atl_result *result,
+                                 atl_progress *progress, atl_error *error);
+
 /* ---- Single cells ----
  *
  * cells is N x D, in the coordinates that the atlas was learned from. */
@@ -518,6 +530,31 @@ atl_status atl_tangent_share(atl_handle atlas, const atl_matrix *cells, const at
 atl_status atl_transitions(atl_handle atlas, const atl_matrix *cells, const atl_matrix *velocities,
                            const char *options, atl_result *result, atl_progress *progress,
                            atl_error *error);
+
+/* A field from the times (N x 1, NaN for unknown) at which cells were collected, by optimal transport.
+ * growth (N x 1) may be NULL. Options: "seed"; "labels", a list of names like "E12.5" that the times
+ * number, and "ordered" if that list is in order. Result: a field, and the distinct "times". */
+atl_status atl_direction_from_times(const atl_matrix *cells, const atl_matrix *times,
+                                    const atl_matrix *growth, const char *options,
+                                    atl_result *result, atl_progress *progress, atl_error *error);
+
+/* A field along which a pseudotime (N x 1) rises. Options: "seed"; "even", for one speed everywhere. */
+atl_status atl_direction_from_pseudotime(const atl_matrix *cells, const atl_matrix *pseudotime,
+                                         const char *options, atl_result *result,
+                                         atl_progress *progress, atl_error *error);
+
+/* The lineages of fates (N x k) with their errors (N x k), which are 0 at terminal cells. initial
+ * (N x 1) is each cell's initial state, negative for none. Result: "weights" and "pseudotime"
+ * (N x k), "curves" (k x 100 x D) and their "lengths". */
+atl_status atl_lineages(atl_handle atlas, const atl_matrix *cells, const atl_matrix *fates,
+                        const atl_matrix *errors, const atl_matrix *initial, const char *options,
+                        atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Curves that show the field on an embedding of the cells (N x 2). Option: "density" (1).
+ * Result: their "points" (n x 2), in the order of the flow, and the "line" (int32) of each. */
+atl_status atl_streamlines(atl_handle atlas, atl_handle field, const atl_matrix *cells,
+                           const atl_matrix *embedding, const char *options, atl_result *result,
+                           atl_progress *progress, atl_error *error);
 
 /* Result: "points" = center + (values - mean) loadings, for values of n x genes and loadings of
  * genes x D. mean and center may be NULL, for zero. */
@@ -642,6 +679,22 @@ atl_status atl_dataset_map(atl_handle atlas, const char *options, atl_result *re
  * Options: "genes" (a list of names; all), "method" ("loadings" or "neighbors"). */
 atl_status atl_dataset_expression(const atl_matrix *points, const char *options, atl_result *result,
                                   atl_progress *progress, atl_error *error);
+
+/* Ranks the genes by a fate's probability (N x 1, NaN to leave a cell out). Result, in that order:
+ * "gene" (int32), "correlation", "effect", "effect_size", "mean_in" and "mean_out". */
+atl_status atl_dataset_drivers(const atl_matrix *probability, const char *options,
+                               atl_result *result, atl_progress *progress, atl_error *error);
+
+/* Fits genes along the lineages of atl_lineages. Options: "genes" (all), "n_points" (100).
+ * Result: "mean", "lower" and "upper" (k x genes x n_points), at even pseudotimes from 0 to 1. */
+atl_status atl_dataset_trends(const atl_matrix *weights, const atl_matrix *pseudotime,
+                              const char *options, atl_result *result, atl_progress *progress,
+                              atl_error *error);
+
+/* Result: "jacobian" (n x effectors x regulators) of the field at the points (n x D).
+ * Options: "regulators" and "effectors", lists of names of genes. */
+atl_status atl_dataset_jacobian(atl_handle field, const atl_matrix *points, const char *options,
+                                atl_result *result, atl_progress *progress, atl_error *error);
 
 /* The info's "column" holds the cell types, or is "". Options, each a list of the names of columns:
  * "labels" (text or categories), "whole" (integers), "others", and "chosen" (cells were chosen by). */

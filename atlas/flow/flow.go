@@ -18,6 +18,12 @@ type Field interface {
 	NewEvaluator() func(dst, x []float64)
 }
 
+// Timed is a field that may lead from cells to cells in a known time. Among soft charts a path
+// then follows all of it, and is not held back along its way, so that it arrives on time.
+type Timed interface {
+	Timed() bool
+}
+
 // Method names an integration rule.
 type Method string
 
@@ -103,6 +109,9 @@ func Integrate(ctx context.Context, a atlas.Atlas, field Field, starts atlas.Poi
 		}
 	}
 	j.setScales(scales)
+	if timed, ok := field.(Timed); ok {
+		j.timed = timed.Timed()
+	}
 	loop := batch.Loop{Stage: "integrating", Grain: 1, Args: []batch.Arg{{Name: "X0", Source: starts, Cols: a.AmbientDim()}}}
 	err = loop.Each(ctx, func() func(int, [][]float64) error {
 		cursor, p, evaluate := atlas.NewCursor(a), j.newPath(), field.NewEvaluator()
@@ -143,9 +152,9 @@ type job struct {
 	fitted         bool
 	duration, sign float64
 	// isSoft says that the atlas has soft charts, whose pull needs the meanSpeed of the field.
-	isSoft    bool
-	meanSpeed float64
-	out       *Trajectories
+	isSoft, timed bool
+	meanSpeed     float64
+	out           *Trajectories
 }
 
 func newJob(a atlas.Atlas, starts atlas.Points, o Options) (*job, error) {

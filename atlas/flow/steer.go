@@ -37,6 +37,9 @@ const softDelay = 1.5
 func (s *site) steer(dst, value []float64) {
 	simd.Scale(1-leak, dst)
 	simd.Axpy(leak, value, dst)
+	if s.job.timed {
+		copy(dst, value)
+	}
 	p := &s.place
 	length, square := dense.Norm(p.Offset), simd.Dot(dst, dst)
 	widths := (length - p.Calm) / p.Width
@@ -49,6 +52,9 @@ func (s *site) steer(dst, value []float64) {
 	}
 	speed := (usual + wall*(s.fieldSpeed-usual)) * widths / math.Hypot(1/pullRate, widths/strongestPull)
 	relief := (1 - wall) * math.Pow(s.tangentSpeed/s.fieldSpeed, reliefPower)
+	if s.job.timed {
+		relief = 1 - wall
+	}
 	simd.Scale(1+relief*speed/length*simd.Dot(dst, p.Offset)/square, dst)
 	simd.Axpy(-speed/length, p.Offset, dst)
 }

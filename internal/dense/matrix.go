@@ -2,6 +2,8 @@
 // of the hot loops, which work on flat slices and do not allocate.
 package dense
 
+import "atlaslearn/internal/simd"
+
 // Matrix is a row-major matrix without padding.
 type Matrix struct {
 	Rows, Cols int
@@ -65,4 +67,20 @@ func Pick(m Matrix, rows []int32) Matrix {
 		return m
 	}
 	return Select(m, rows)
+}
+
+// Sum returns the sum of the rows.
+func (m Matrix) Sum() []float64 {
+	sum := make([]float64, m.Cols)
+	for i := range m.Rows {
+		simd.Axpy(1, m.Row(i), sum)
+	}
+	return sum
+}
+
+// Mean returns the mean of the rows.
+func (m Matrix) Mean() []float64 {
+	mean := m.Sum()
+	simd.Scale(1/float64(m.Rows), mean)
+	return mean
 }

@@ -10,7 +10,7 @@ func Resize[T any](buffer *[]T, n int) []T {
 }
 
 // Gather returns the values at some positions.
-func Gather[T any](values []T, at []int32) []T {
+func Gather[T any, Index int | int32](values []T, at []Index) []T {
 	out := make([]T, len(at))
 	for i, j := range at {
 		out[i] = values[j]

@@ -2,17 +2,11 @@ package calculus
 
 import (
 	"cmp"
-	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"atlaslearn/internal/dense"
 	"atlaslearn/internal/graph"
-	"atlaslearn/internal/parallel"
-	"atlaslearn/internal/simd"
-	"atlaslearn/learn/internal/neighbors"
 )
 
 // peak lists the points that lie above a peak's saddle, highest first.
@@ -86,32 +80,4 @@ func toUnitRange(values []float64) {
 	for i, v := range values {
 		values[i] = (v - lo) / max(hi-lo, 1e-300)
 	}
-}
-
-// linkAll links each point to its nearest, and each separate piece to the nearest point outside it, until they are one.
-func linkAll(ctx context.Context, points dense.Matrix) (*graph.Graph, error) {
-	cloud, err := neighbors.Search(parallel.WithProgress(ctx, nil), points, markNeighbors, false)
-	if err != nil {
-		return nil, err
-	}
-	links, columns, squares := cloud.Links, points.Transposed().Data, make([]float64, points.Rows)
-	for pieces := links.Components(); len(pieces) > 1; pieces = links.Components() {
-		piece := slices.MinFunc(pieces, func(a, b []int32) int { return len(a) - len(b) })
-		from, to, least := int32(0), 0, math.Inf(1)
-		for _, point := range piece {
-			simd.SqDistColumns(squares, points.Row(int(point)), columns)
-			for _, inside := range piece {
-				squares[inside] = math.Inf(1)
-			}
-			if j := simd.ArgMin(squares); squares[j] < least {
-				from, to, least = point, j, squares[j]
-			}
-		}
-		links.To, links.Length = slices.Insert(links.To, links.Start[from], int32(to)), slices.Insert(links.Length, links.Start[from], math.Sqrt(least))
-		for i := int(from) + 1; i < len(links.Start); i++ {
-			links.Start[i]++
-		}
-		links = links.Symmetric()
-	}
-	return links, nil
 }

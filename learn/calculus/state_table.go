@@ -10,6 +10,7 @@ import (
 	"atlaslearn/atlas"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/graph"
+	"atlaslearn/internal/knn"
 	"atlaslearn/internal/simd"
 	"atlaslearn/learn/internal/galerkin"
 )
@@ -60,7 +61,7 @@ func (s *States) addComponent(ctx context.Context, land landscape, marks []int32
 	if len(marks) <= markNeighbors || floats.Sum(cells) < 2*fewestCells {
 		return nil
 	}
-	links, err := linkAll(ctx, dense.Select(land.positions, marks))
+	links, err := knn.Linked(ctx, dense.Select(land.positions, marks), markNeighbors)
 	if err != nil {
 		return err
 	}

@@ -66,7 +66,7 @@ func (r *reader) carried(a atlas.Atlas, report Report, featuresLabel string, fea
 			if r.err != nil {
 				return out, r.err
 			}
-			if learned, err = carry.Fit(ctx, a, points, known); err != nil {
+			if learned, err = carry.Fit(ctx, a, points, known, points); err != nil {
 				return out, err
 			}
 		}

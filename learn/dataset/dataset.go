@@ -31,6 +31,8 @@ type Item struct {
 	Positional bool `json:"positional"`
 	// Given marks what the user has just passed, which is taken on trust.
 	Given bool `json:"given"`
+	// Own marks the field that was made for this atlas, which comes before all other velocities.
+	Own bool `json:"own"`
 	// A field has a Beta, perhaps the Dims (from 0) that it was fitted on, and perhaps a Fault that bars its use.
 	Beta  float64 `json:"beta"`
 	Dims  []int   `json:"dims"`

@@ -70,19 +70,14 @@ func (r *reader) geneSlopes(ctx context.Context, main int, genes geneSet) (slope
 	for i, at := range r.locate(main, l.table.genes) {
 		row[at] = i
 	}
-	slopes = dense.New(len(genes.at), len(r.Columns))
+	rows := make([]int, len(genes.at))
 	for i, at := range genes.at {
-		g, ok := row[at]
-		if !ok {
+		var ok bool
+		if rows[i], ok = row[at]; !ok {
 			return slopes, nil, nil
 		}
-		factor := 1 / l.Gain
-		if l.Scale != nil {
-			factor *= l.Scale[g]
-		}
-		simd.Axpy(factor, l.table.atlas.Row(g), slopes.Row(i))
 	}
-	return slopes, l, nil
+	return l.slopes(rows, -1), l, nil
 }
 
 // reconstruct inverts the PCA. A gene that this takes out of its own range, even at the cells, is held within it.
@@ -92,8 +87,8 @@ func (r *reader) reconstruct(ctx context.Context, main int, genes geneSet, slope
 	own, linear := newRanges(count), newRanges(count)
 	for lo, hi := range r.blocks(r.Cells, main) {
 		x, values := r.points(span(lo, hi)), r.readGenes(main, span(lo, hi), genes)
-		simd.Axpy(1/float64(r.Cells), columnSums(values), pca.Mean)
-		simd.Axpy(1/float64(r.Cells), columnSums(x), pca.Center)
+		simd.Axpy(1/float64(r.Cells), values.Sum(), pca.Mean)
+		simd.Axpy(1/float64(r.Cells), x.Sum(), pca.Center)
 		own.add(values)
 		simd.MulT(values.Data, x.Data, slopes.Data, x.Rows, x.Cols, count)
 		linear.add(values)

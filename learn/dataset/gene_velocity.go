@@ -142,28 +142,20 @@ func (r *reader) countsOf(v rates) (own, others []origin) {
 func (r *reader) likeCounts(item, state int) (best origin, ratio float64) {
 	genes, rows := r.genesOf(state), r.sample()
 	genes = genes.subset(where(r.locate(item, genes), func(at int) bool { return at >= 0 }))
-	wanted, values := columnSums(r.readGenes(state, rows, genes)), r.readGenes(item, rows, genes)
+	wanted, values := r.readGenes(state, rows, genes).Sum(), r.readGenes(item, rows, genes)
 	least := sameGenes * floats.Sum(wanted)
 	for _, unlog := range []float64{0, 1, math.Ln2, math.Ln10} {
 		if len(values.Data) == 0 || (unlog != 0 && (slices.Min(values.Data) < 0 || slices.Max(values.Data) > maxLogged)) {
 			break
 		}
 		o := origin{item, unlog}
-		sums := columnSums(o.undo(dense.Select(values, upTo(values.Rows))))
+		sums := o.undo(dense.Select(values, upTo(values.Rows))).Sum()
 		factor := floats.Sum(wanted) / floats.Sum(sums)
 		if simd.Scale(factor, sums); floats.Distance(wanted, sums, 1) < least {
 			best, ratio, least = o, factor, floats.Distance(wanted, sums, 1)
 		}
 	}
 	return best, ratio
-}
-
-func columnSums(m dense.Matrix) []float64 {
-	sums := make([]float64, m.Cols)
-	for i := range m.Rows {
-		simd.Axpy(1, m.Row(i), sums)
-	}
-	return sums
 }
 
 // chained applies the derivative of a link at the smoothed counts.
@@ -175,7 +167,7 @@ func (r *reader) chained(v rates, l *link, converted bool) (motion, error) {
 	}
 	genes, loadings, part := l.table.genes.subset(moving), dense.Select(l.table.atlas, moving), l.Recipe
 	if part.Scale != nil {
-		part.Scaling = recipe.Scaling{Mean: pick(l.Mean, moving), Scale: pick(l.Scale, moving)}
+		part.Scaling = recipe.Scaling{Mean: dense.Gather(l.Mean, moving), Scale: dense.Gather(l.Scale, moving)}
 	}
 	v.Link = r.describe(l)
 	return motion{v.Report, true, func(ctx context.Context, rows []int) (dense.Matrix, error) {

@@ -15,9 +15,9 @@ type geneSet struct {
 	at   []int
 }
 
-func (g geneSet) names() []string { return pick(g.list, g.at) }
+func (g geneSet) names() []string { return dense.Gather(g.list, g.at) }
 
-func (g geneSet) subset(at []int) geneSet { return geneSet{g.list, pick(g.at, at)} }
+func (g geneSet) subset(at []int) geneSet { return geneSet{g.list, dense.Gather(g.at, at)} }
 
 func (r *reader) genesOf(item int) geneSet {
 	list := r.Genes[r.Items[item].Genes]
@@ -30,6 +30,10 @@ func (r *reader) locate(item int, genes geneSet) []int {
 	if slices.Equal(list, genes.list) {
 		return genes.at
 	}
+	return locateIn(list, genes.names())
+}
+
+func locateIn(list, names []string) []int {
 	index := make(map[string]int, len(list))
 	for i, name := range list {
 		if _, seen := index[name]; seen {
@@ -37,10 +41,11 @@ func (r *reader) locate(item int, genes geneSet) []int {
 		}
 		index[name] = i
 	}
-	at := make([]int, len(genes.at))
-	for i, name := range genes.names() {
-		if at[i] = -1; index[name] != 0 || (len(list) > 0 && list[0] == name) {
-			at[i] = index[name]
+	at := make([]int, len(names))
+	for i, name := range names {
+		var ok bool
+		if at[i], ok = index[name]; !ok {
+			at[i] = -1
 		}
 	}
 	return at
@@ -59,9 +64,9 @@ func (r *reader) expression(argument string, names []string) (item int, genes ge
 	if len(names) == 0 {
 		return item, genes, check.Errorf("%s is empty; pass at least one gene", argument)
 	}
-	genes.at = r.locate(item, geneSet{names, upTo(len(names))})
+	genes.at = locateIn(genes.list, names)
 	if absent := where(genes.at, func(at int) bool { return at == -1 }); len(absent) > 0 {
-		return item, genes, check.Errorf("%s has %s, which the object lacks", argument, listing(pick(names, absent)))
+		return item, genes, check.Errorf("%s has %s, which the object lacks", argument, listing(dense.Gather(names, absent)))
 	}
 	if twice := slices.Index(genes.at, -2); twice >= 0 {
 		return item, genes, check.Errorf("%s has %q, which names several genes; make their names unique first", argument, names[twice])

@@ -63,6 +63,20 @@ type link struct {
 	table loadings
 }
 
+// slopes returns a row for some genes of the table: with the power 1, the change of the scores
+// by a gene's expression before scaling, and with -1, the change of that by the scores.
+func (l *link) slopes(genes []int, power float64) dense.Matrix {
+	slopes := dense.Select(l.table.atlas, genes)
+	for i, g := range genes {
+		factor := l.Gain
+		if l.Scale != nil {
+			factor /= l.Scale[g]
+		}
+		simd.Scale(math.Pow(factor, power), slopes.Row(i))
+	}
+	return slopes
+}
+
 func (r *reader) describe(l *link) string {
 	steps := []string{r.Items[l.from.item].Label}
 	if l.from.unlog != 0 {

@@ -112,7 +112,7 @@ func looksRefitted(ref, q *reader) bool {
 	sum, square := make([]float64, len(q.Columns)), 0.0
 	for lo, hi := range q.blocks(q.Cells, q.space()) {
 		block := q.points(span(lo, hi))
-		simd.Axpy(1, columnSums(block), sum)
+		simd.Axpy(1, block.Sum(), sum)
 		square += simd.Dot(block.Data, block.Data)
 	}
 	return dense.Norm(sum) < centred*math.Sqrt(square*float64(q.Cells)) && !ref.anyCellAmong(q.points(q.sample()), ref.Columns)
@@ -165,7 +165,7 @@ func newGeneMap(ctx context.Context, ref, q *reader) (*geneMap, error) {
 	if m.absent = where(at, func(at int) bool { return at < 0 }); len(m.absent) > 0 {
 		lost := dense.Select(l.table.atlas, m.absent).Data
 		share := simd.Dot(lost, lost) / simd.Dot(l.table.atlas.Data, l.table.atlas.Data)
-		lacks := fmt.Sprintf("the query lacks genes of the reference's PCA, with %.0f%% of its weight: %s", 100*share, listing(pick(names, m.absent)))
+		lacks := fmt.Sprintf("the query lacks genes of the reference's PCA, with %.0f%% of its weight: %s", 100*share, listing(dense.Gather(names, m.absent)))
 		if share > maxAbsentWeight {
 			return nil, check.Errorf("%s; name the genes alike, or learn the reference on those that both have", lacks)
 		}
@@ -176,9 +176,7 @@ func newGeneMap(ctx context.Context, ref, q *reader) (*geneMap, error) {
 	for i := range rows {
 		l.Transform(values.Row(i), nil, values.Row(i), 1)
 	}
-	m.mean, m.centre = columnSums(values), columnSums(ref.points(rows))
-	simd.Scale(1/float64(len(rows)), m.mean)
-	simd.Scale(1/float64(len(rows)), m.centre)
+	m.mean, m.centre = values.Mean(), ref.points(rows).Mean()
 	return m, nil
 }
 

@@ -222,14 +222,6 @@ func distinct(values []int) (sorted, at []int) {
 	return sorted, at
 }
 
-func pick[T any](values []T, at []int) []T {
-	out := make([]T, len(at))
-	for i, j := range at {
-		out[i] = values[j]
-	}
-	return out
-}
-
 func span(lo, hi int) []int {
 	rows := make([]int, hi-lo)
 	for i := range rows {

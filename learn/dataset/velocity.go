@@ -123,7 +123,7 @@ func (c *chooser) candidates(o VelocityOptions) []int {
 	if o.Name != "" {
 		return all[:min(1, len(all))]
 	}
-	return all
+	return append(c.all(KindField, func(item Item) bool { return item.Own }), all...)
 }
 
 func (r *reader) pca() int {
@@ -145,7 +145,7 @@ func (r *reader) noVelocities(name string) error {
 	if name != "" {
 		return check.Errorf("%s is %q, which is not a key of the object%s", r.Argument, name, others)
 	}
-	return check.Errorf("the object has no velocities; %s, or name them with %s=%s", r.Estimate, r.Argument, others)
+	return check.Errorf("the object has no velocities; %s. If they have an unusual name, pass it as %s%s", r.Estimate, r.Argument, others)
 }
 
 // examine returns an item's motion, which has no function if the item serves as it is, and any reason to doubt it.

@@ -26,6 +26,7 @@ type Field struct {
 	columns                []float64 // the control points, transposed
 	beta                   float64
 	summary                Summary
+	timed                  bool
 }
 
 // Summary describes a fit. It is zero for a field made by [New].
@@ -86,6 +87,9 @@ func (f *Field) Coefficients() atlas.Matrix { return clone(f.coefficients) }
 
 // Beta returns the kernels' inverse squared width.
 func (f *Field) Beta() float64 { return f.beta }
+
+// Timed reports whether the field was made to keep time; see [atlaslearn/atlas/flow.Timed].
+func (f *Field) Timed() bool { return f.timed }
 
 // Summary describes the fit that made the field.
 func (f *Field) Summary() Summary { return f.summary }

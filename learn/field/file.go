@@ -21,14 +21,18 @@ func (f *Field) MarshalBinary() ([]byte, error) {
 	for _, count := range f.summary.counts() {
 		counts = append(counts, int32(min(*count, math.MaxInt32)))
 	}
-	return modelfile.Encode(modelfile.File{
+	file := modelfile.File{
 		Kind: fileKind,
 		Floats: map[string][]float64{
 			"control_points": f.controls.Data, "coefficients": f.coefficients.Data,
 			"beta": {f.beta}, "residual": {f.summary.Residual},
 		},
 		Ints: map[string][]int32{"shape": {int32(f.controls.Rows), int32(f.controls.Cols)}, "counts": counts},
-	})
+	}
+	if f.timed {
+		file.Ints["timed"], file.NeedsFormat2 = []int32{1}, true
+	}
+	return modelfile.Encode(file)
 }
 
 // Decode reads the result of [Field.MarshalBinary].
@@ -57,6 +61,6 @@ func Decode(data []byte) (*Field, error) {
 		*count = int(counts[i])
 	}
 	summary.Residual = residual[0]
-	f.summary = summary
+	f.summary, f.timed = summary, slices.Contains(file.Ints["timed"], 1)
 	return f, nil
 }

@@ -30,6 +30,8 @@ type Options struct {
 	// Smoothing is the weight of the prior that the field is smooth, free of all units; the default is 1.
 	Smoothing float64 `json:"smoothing"`
 	Seed      uint64  `json:"seed"`
+	// Timed marks velocities that lead from cells to cells in a known time.
+	Timed bool
 }
 
 // Fit fits a field to one velocity a point. Rows whose velocity is zero or not
@@ -54,7 +56,11 @@ func Fit(ctx context.Context, points, velocities atlas.Points, options Options) 
 			return nil, err
 		}
 	}
-	return data.consensus(ctx, controls, beta, smoothing)
+	f, err := data.consensus(ctx, controls, beta, smoothing)
+	if err == nil {
+		f.timed = options.Timed
+	}
+	return f, err
 }
 
 func (o Options) check() error {
@@ -97,7 +103,7 @@ func (d *observations) consensus(ctx context.Context, controls dense.Matrix, bet
 		settled := change <= 2e-4*inliers && math.Abs(errorSquare-previous) <= 0.01*previous+1e-8*d.meanSquare
 		if settled || d.summary.Rounds == maxRounds {
 			advance(maxRounds - d.summary.Rounds)
-			return &Field{controls, s.coefficients(), controls.Transposed().Data, beta, d.summary}, nil
+			return &Field{controls, s.coefficients(), controls.Transposed().Data, beta, d.summary, false}, nil
 		}
 	}
 }

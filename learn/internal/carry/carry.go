@@ -107,9 +107,10 @@ func (m moments) solve(ridge float64, prior dense.Matrix) dense.Matrix {
 	return m.cross
 }
 
-// Fit learns the map from cells that are given both ways. Both must be finite.
-func Fit(ctx context.Context, a atlas.Atlas, points, features dense.Matrix) (*Map, error) {
-	charts, all, err := gather(ctx, a, points)
+// Fit learns the map from cells that are given by their places on the atlas, their features, and
+// the points whose velocities are wanted. All must be finite.
+func Fit(ctx context.Context, a atlas.Atlas, places, features, points dense.Matrix) (*Map, error) {
+	charts, all, err := gather(ctx, a, places)
 	if err != nil {
 		return nil, err
 	}
@@ -160,16 +161,18 @@ func gather(ctx context.Context, a atlas.Atlas, points dense.Matrix) (charts []m
 	return charts, all, err
 }
 
-// Apply returns the velocities of points whose features change at the given rates. A rate that is NaN gives NaN.
-func (m *Map) Apply(ctx context.Context, points, rates dense.Matrix) (dense.Matrix, error) {
-	loop := batch.Loop{Stage: "carrying velocities", Grain: 128, Args: []batch.Arg{{Name: "cells", Source: points, Cols: m.atlas.AmbientDim()}}}
-	return loop.Map(ctx, points.Cols, func() func([]float64, int, [][]float64) error {
-		cursor, part := atlas.NewCursor(m.atlas), make([]float64, points.Cols)
+// Apply returns the velocities of cells at the given places, whose features change at the given rates.
+// A rate that is NaN gives NaN.
+func (m *Map) Apply(ctx context.Context, places, rates dense.Matrix) (dense.Matrix, error) {
+	cols := m.slopes[0].Cols
+	loop := batch.Loop{Stage: "carrying velocities", Grain: 128, Args: []batch.Arg{{Name: "cells", Source: places, Cols: m.atlas.AmbientDim()}}}
+	return loop.Map(ctx, cols, func() func([]float64, int, [][]float64) error {
+		cursor, part := atlas.NewCursor(m.atlas), make([]float64, cols)
 		return func(dst []float64, row int, in [][]float64) error {
 			cursor.Probe(in[0])
 			charts, weights := cursor.Members()
 			for j, k := range charts {
-				simd.Mul(part, rates.Row(row), m.slopes[k].Data, 1, rates.Cols, points.Cols)
+				simd.Mul(part, rates.Row(row), m.slopes[k].Data, 1, rates.Cols, cols)
 				simd.Axpy(weights[j], part, dst)
 			}
 			return nil

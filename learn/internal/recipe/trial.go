@@ -133,7 +133,7 @@ func (t *trial) fit(ctx context.Context, free int) error {
 		return err
 	}
 	// Another base shifts the scores, so the offset is taken afresh.
-	simd.Sub(t.Offset, columnMeans(t.scores), columnMeans(t.given))
+	simd.Sub(t.Offset, t.scores.Mean(), t.given.Mean())
 	t.measure(1, make([]float64, len(t.sizes)))
 	t.notePromise()
 	return nil
@@ -146,7 +146,7 @@ func (t *trial) solve(sizes bool) (gain float64, steps []float64) {
 	normal, right := dense.New(k+1, k+1), make([]float64, k+1)
 	given, miss, along := make([]float64, k), make([]float64, k), make([]float64, k+1)
 	bySize := dense.New(n, k)
-	centre := columnMeans(t.given)
+	centre := t.given.Mean()
 	// While much is unexplained, long steps are not believed: with many counts, all sizes together only shift the offset.
 	damping := simd.Dot(t.misses.Data, t.misses.Data) / float64(n) / (trustedStep * trustedStep)
 	if t.Free.Rows > 0 {
@@ -208,7 +208,7 @@ func (t *trial) solve(sizes bool) (gain float64, steps []float64) {
 // held against leave out the free directions, so those cannot excuse a wrong recipe.
 func (t *trial) measure(gain float64, steps []float64) {
 	n, k := t.scores.Dims()
-	centre, row, squares, spread := columnMeans(t.scores), make([]float64, k), make([]float64, n), 0.0
+	centre, row, squares, spread := t.scores.Mean(), make([]float64, k), make([]float64, n), 0.0
 	for i := range n {
 		miss := t.misses.Row(i)
 		simd.Sub(miss, t.scores.Row(i), t.Offset)
@@ -227,14 +227,6 @@ func (t *trial) measure(gain float64, steps []float64) {
 	if t.Error = math.Sqrt(floats.Sum(squares) / float64(len(squares)) / spread); math.IsNaN(t.Error) || !(gain*t.Gain > 0) {
 		t.Error = math.Inf(1)
 	}
-}
-
-func columnMeans(m dense.Matrix) []float64 {
-	means := make([]float64, m.Cols)
-	for i := range m.Rows {
-		simd.Axpy(1/float64(m.Rows), m.Row(i), means)
-	}
-	return means
 }
 
 // largestDirections returns the leading axes of the rows.

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from . import (
     _atlas,
     _boundary,
+    _dynamics,
     _errors,
     _field,
     _flow,
@@ -20,6 +21,7 @@ from . import (
 )
 from ._atlas import *
 from ._boundary import *
+from ._dynamics import *
 from ._errors import *
 from ._field import *
 from ._flow import *
@@ -36,6 +38,7 @@ __version__ = _library.VERSION
 __all__: list[str] = []
 __all__ += _atlas.__all__
 __all__ += _boundary.__all__
+__all__ += _dynamics.__all__
 __all__ += _errors.__all__
 __all__ += _field.__all__
 __all__ += _flow.__all__

@@ -5,6 +5,23 @@ As in scanpy, each draws on ``ax`` if there is one, and returns its axes unless 
 """
 
 from ._atlas import charts, spectrum
+from ._field import fixed_points, jacobian, least_action_path, streamlines
+from ._lineages import drivers, gene_trends, lineages
 from ._paths import distances, fates, genes, terminal_states, trajectories
 
-__all__ = ["charts", "distances", "fates", "genes", "spectrum", "terminal_states", "trajectories"]
+__all__ = [
+    "charts",
+    "distances",
+    "drivers",
+    "fates",
+    "fixed_points",
+    "gene_trends",
+    "genes",
+    "jacobian",
+    "least_action_path",
+    "lineages",
+    "spectrum",
+    "streamlines",
+    "terminal_states",
+    "trajectories",
+]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 import matplotlib.pyplot as plt
@@ -13,7 +14,8 @@ from matplotlib.lines import Line2D
 
 from .._errors import InputError
 from .._matrix import Array
-from ..tl._data import AnnData, basis_name, dense, obs_column, pd
+from ..tl._data import AnnData, basis_name, coordinates, dense, obs_column, pd
+from ..tl._paths import interpolate
 
 _T = TypeVar("_T")
 
@@ -94,3 +96,36 @@ def scatter(ax: Axes, adata: AnnData, xy: Array, color: str | None, legend: bool
         ax.legend(
             marks, names, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, ncols=columns
         )
+
+
+def panels(names: Sequence[str], ncols: int, ax: Axes | Sequence[Axes] | None) -> list[Axes]:
+    """Return axes for each of the names: the given ones, or those of a new figure."""
+    if ax is not None:
+        if len(given := list(np.ravel(np.array(ax, object)))) != len(names):
+            raise InputError(f"ax has {len(given)} axes for {list(names)}; pass one for each")
+        return given
+    columns = min(len(names), ncols)
+    rows = -(-len(names) // columns)
+    figure = plt.figure(figsize=(4 * columns, 3.2 * rows), layout="constrained")
+    return [figure.add_subplot(rows, columns, i + 1) for i in range(len(names))]
+
+
+class Backdrop:
+    """The cells on an embedding, for results that are points of the atlas's space."""
+
+    def __init__(self, adata: AnnData, use_rep: str, basis: str | None) -> None:
+        self._adata, self._use_rep = adata, use_rep
+        self._name, self.xy = embedding(adata, basis, use_rep)
+
+    def place(self, points: Array) -> Array:
+        """Return points exactly in the atlas's own space, and else among their nearest cells."""
+        if self._name == self._use_rep:
+            return points[..., :2]
+        X = dense(coordinates(self._adata, self._use_rep, points.shape[-1]))
+        return interpolate(X, self.xy, points)
+
+    def draw(self, ax: Axes | None, color: str | None, title: str, legend: bool = True) -> Axes:
+        drawn = axes(ax)
+        scatter(drawn, self._adata, self.xy, color, legend)
+        label(drawn, self._name, title)
+        return drawn

@@ -16,8 +16,8 @@ from .._matrix import Array
 from .._object import from_bytes
 from ..tl._data import AnnData, dense, obs_column, stored
 from ..tl._model import get_atlas
-from ..tl._paths import expression, interpolate, nearest, stored_paths
-from ._canvas import GREY, axes, dots, embedding, finish, label, scatter
+from ..tl._paths import expression, nearest, stored_paths
+from ._canvas import GREY, Backdrop, axes, dots, embedding, finish, label, panels, scatter
 
 
 def _evenly(n: int, most: int) -> Array:
@@ -39,18 +39,14 @@ def trajectories(
     In the atlas's own space they are exact. On another embedding each point lies among its
     nearest cells, so a path may cross a gap that only the embedding has.
     """
-    paths, X = stored_paths(adata, key)
-    use_rep = str(paths["params"]["use_rep"])
-    name, xy = embedding(adata, basis, use_rep)
-    points = dense(paths["points"])[_evenly(len(paths["points"]), max_paths)]
-    lines = points[..., :2] if name == use_rep else interpolate(X, xy, points)
-    drawn = axes(ax)
-    scatter(drawn, adata, xy, color)
+    paths = stored(adata, key, "points", "al.tl.integrate(adata, start=...)")
+    backdrop = Backdrop(adata, str(paths["params"]["use_rep"]), basis)
+    lines = backdrop.place(dense(paths["points"])[_evenly(len(paths["points"]), max_paths)])
+    drawn = backdrop.draw(ax, color, f"{len(lines)} of {len(paths['points'])} trajectories")
     drawn.add_collection(LineCollection(list(lines), colors="black", linewidths=0.6, alpha=0.5))
     for at, fill in ((np.abs(dense(paths["times"])).argmin(), "white"), (-1, "black")):
         x, y = lines[:, at].T
         drawn.scatter(x, y, s=14, c=fill, edgecolors="black", linewidths=0.6, zorder=3)
-    label(drawn, name, f"{len(points)} of {len(paths['points'])} trajectories")
     return finish(drawn, show, ax)
 
 
@@ -77,10 +73,8 @@ def fates(
         raise InputError(f"types has {absent}; the fates are {list(table)}")
     use_rep = str(adata.uns[str(params["atlas_key"])]["params"]["use_rep"])
     basis, xy = embedding(adata, basis, use_rep)
-    panels = _panels(len(names), ncols) if ax is None else list(np.ravel(np.array(ax, object)))
-    if len(panels) != len(names):
-        raise InputError(f"ax has {len(panels)} axes for the types {names}; pass one for each")
-    for panel, name in zip(panels, names, strict=True):
+    drawn = panels(names, ncols, ax)
+    for panel, name in zip(drawn, names, strict=True):
         values = table[name].to_numpy()
         order = np.argsort(np.nan_to_num(values, nan=-1))
         colors = plt.get_cmap("viridis").with_extremes(bad=GREY)
@@ -88,7 +82,7 @@ def fates(
         style = {"c": values[order], "cmap": colors, "vmin": 0, "vmax": top, "plotnonfinite": True}
         panel.figure.colorbar(dots(panel, xy[order], **style), ax=panel)
         label(panel, basis, name)
-    return finish(panels[0] if len(panels) == 1 else panels, show, ax)
+    return finish(drawn[0] if len(drawn) == 1 else drawn, show, ax)
 
 
 def terminal_states(
@@ -115,13 +109,6 @@ def terminal_states(
         drawn.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, markerscale=1.5)
     label(drawn, name, "terminal (dots) and initial (triangles) states")
     return finish(drawn, show, ax)
-
-
-def _panels(n: int, ncols: int) -> list[Axes]:
-    columns = min(n, ncols)
-    rows = -(-n // columns)
-    figure = plt.figure(figsize=(4 * columns, 3.2 * rows), layout="constrained")
-    return [figure.add_subplot(rows, columns, i + 1) for i in range(n)]
 
 
 def genes(

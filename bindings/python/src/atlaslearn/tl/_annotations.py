@@ -8,10 +8,10 @@ import numpy as np
 
 from .._call import call
 from .._errors import InputError
-from .._matrix import column, matrix
+from .._matrix import Array, column, matrix
 from .._problem import Problem, answers
 from ._data import AnnData, Cells, dense, parameters, select, write
-from ._model import space
+from ._model import Space, space
 from ._velocity import FieldLike, velocities
 
 
@@ -34,7 +34,7 @@ def pseudotime(
     ``obs["atlas_pseudotime"]``, which is inf far from the atlas and in a component without a root,
     and ``uns["atlas_pseudotime"]`` with the ``root`` names and the ``length`` that 1 stands for.
     """
-    atlas, _, X = space(adata, atlas_key, lazy=True)
+    where = space(adata, atlas_key, lazy=True)
     if root is None and "iroot" not in adata.uns:
         raise InputError("root is missing; pass a cell's name, or a dict like {'cell_type': 'A'}")
     if root is None:
@@ -43,18 +43,27 @@ def pseudotime(
         print(f"the root is {adata.obs_names[rows[0]]!r}, row {rows[0]} by adata.uns['iroot']")
     else:
         rows = select(adata, root, "root")
-    options = {"method": method, "n_cells": adata.n_obs, "seed": random_state}
-    problem = Problem("atl_pseudotime_problem", (atlas,), {"root": dense(X[rows])}, **options)
-    clock = problem.solve(X, n_threads=n_threads)
-    times = answers(clock, X, n_threads=n_threads)[:, 0]
-    scaled = call("atl_answer_conclude", clock.handle, column("times", times))
+    times, length, method_used = measure_time(where, rows, method, random_state, n_threads)
     key = key_added or f"{atlas_key}_pseudotime"
     record = {
         "root": adata.obs_names[rows].to_numpy(dtype=object),
-        "length": float(scaled.info["length"]),
-        "params": {"atlas_key": atlas_key, "method": clock.info["method"]},
+        "length": length,
+        "params": {"atlas_key": atlas_key, "method": method_used},
     }
-    return write(adata, copy, obs={key: scaled["values"]}, uns={key: record})
+    return write(adata, copy, obs={key: times}, uns={key: record})
+
+
+def measure_time(
+    where: Space, roots: Array, method: str, seed: int, n_threads: int | None
+) -> tuple[Array, float, str]:
+    """Return the pseudotime from some rows, the length that 1 stands for, and the method."""
+    atlas, _, X, _ = where
+    options = {"method": method, "n_cells": len(X), "seed": seed}
+    problem = Problem("atl_pseudotime_problem", (atlas,), {"root": dense(X[roots])}, **options)
+    clock = problem.solve(X, n_threads=n_threads)
+    times = answers(clock, X, n_threads=n_threads)[:, 0]
+    scaled = call("atl_answer_conclude", clock.handle, column("times", times))
+    return scaled["values"], float(scaled.info["length"]), clock.info["method"]
 
 
 def curvature(
@@ -66,7 +75,7 @@ def curvature(
     n_threads: int | None = None,
 ) -> AnnData | None:
     """Write the scalar curvature to ``obs["atlas_curvature"]``, beside its ``..._error``."""
-    atlas, _, X = space(adata, atlas_key)
+    atlas, _, X, _ = space(adata, atlas_key)
     value, error = atlas.scalar_curvature(X, return_error=True, n_threads=n_threads)
     key = key_added or f"{atlas_key}_curvature"
     return write(adata, copy, obs={key: value, f"{key}_error": error})
@@ -85,7 +94,7 @@ def local_dimension(
 
     On soft charts it is the sum of how much each direction counts, and need not be whole.
     """
-    atlas, _, X = space(adata, atlas_key)
+    atlas, _, X, _ = space(adata, atlas_key)
     cells = matrix("cells", X)
     found = atlas._call("atl_local_dimensions", cells, seed=random_state, n_threads=n_threads)
     dims = found["dimension"]

@@ -9,27 +9,51 @@ from typing import Any
 import numpy as np
 
 from .._call import Handle, Result, call
+from .._errors import InputError
+from .._field import VectorField
 from .._matrix import Array, Matrix, matrix
+from .._object import from_bytes
 from ._data import AnnData, dense, pd, table
 
-_ESTIMATE = "run scvelo.tl.velocity(adata) or dynamo.tl.dynamics(adata) first"
+_ESTIMATE = (
+    "run scvelo.tl.velocity(adata) or dynamo.tl.dynamics(adata) first, "
+    "or al.tl.direction(adata) with time labels, a root or a pseudotime"
+)
 _UNSUPPORTED = "fit it again without that, or pass field='velocity_pca' to have one fitted here"
 
 
 class Dataset:
-    """The matrices of an AnnData whose atlas is in the first `n_pcs` columns of `use_rep`."""
+    """The matrices of an AnnData whose atlas is in the first `n_pcs` columns of `use_rep`.
 
-    def __init__(self, adata: AnnData, use_rep: str, n_pcs: int) -> None:
+    Its main expression is X, or else the given `layer`. `own_field` is the key of its direction.
+    """
+
+    def __init__(
+        self,
+        adata: AnnData,
+        use_rep: str,
+        n_pcs: int,
+        layer: str | None = None,
+        own_field: str = "",
+    ) -> None:
         self.items: list[dict[str, Any]] = []
         #: A function for each item that returns it. A view copies whatever is looked at.
         self.values: list[Callable[[], Any]] = []
+        #: The fields of atlaslearn's own, by their keys.
+        self.fields: dict[str, VectorField] = {}
         self._genes = {"var": list(map(str, adata.var_names))}
         self._by_columns: tuple[object, Any] = (None, None)
+        if layer is not None:
+            if layer not in adata.layers:
+                raise InputError(f"layer is {layer!r}; pass one of {list(adata.layers)}")
+            self._add("genes", "X", f"layers[{layer!r}]", lambda: adata.layers[layer])
         self._add_genes(adata)
         self._add_embeddings(adata, use_rep)
         for key, record in adata.uns.items():
             if isinstance(record, Mapping) and (key.startswith("VecFld") or "X_ctrl" in record):
                 self._add_dynamo_field(key, record)
+            elif isinstance(record, Mapping) and {"field", "cells", "params"} <= record.keys():
+                self._add_direction(key, record, key == own_field)
         self.inventory = {
             "n_cells": adata.n_obs,
             "genes": self._genes,
@@ -86,6 +110,12 @@ class Dataset:
             size = adata.n_vars
             self._add("loadings", "X", "the atlas", partial(np.eye, size), n_columns=size)
 
+    def _add_direction(self, key: str, record: Mapping[str, Any], own: bool) -> None:
+        F = self.fields[key] = from_bytes(dense(record["field"]))
+        terms, label = np.hstack([F.control_points, F.coefficients]), f"uns[{key!r}]"
+        self._add_matrix("field", key, label, terms, beta=F.beta, own=own)
+        self._add_matrix("fitted", key, label, record["cells"])
+
     def _add_dynamo_field(self, key: str, record: Mapping[str, Any]) -> None:
         label = f"uns[{key!r}]"
         refused = {
@@ -105,8 +135,11 @@ class Dataset:
         if faults:
             self._add("field", key, label, lambda: None, fault=faults[0])
             return
-        terms, dims = np.hstack([dense(record["X_ctrl"]), dense(record["C"])]), record.get("dims")
-        dims = dense(dims).tolist() if np.ndim(dims) == 1 else None
+        terms, dims = (
+            np.hstack([dense(record["X_ctrl"]), dense(record["C"])]),
+            record.get("dims", ()),
+        )
+        dims = dense(dims).tolist() if np.ndim(dims) == 1 and len(dims) else None
         self._add_matrix("field", key, label, terms, beta=float(record["beta"]), dims=dims)
         self._add_matrix("fitted", key, label, record.get("X"))
 
@@ -138,9 +171,9 @@ def run(
     **options: Any,
 ) -> Result:
     """Run an operation on datasets, which are given by the names of their options."""
-    inventories = {name: dataset.inventory for name, dataset in datasets.items()}
+    options.update({name: dataset.inventory for name, dataset in datasets.items()})
     items = [(dataset, i) for dataset in datasets.values() for i in range(len(dataset.items))]
-    first = found = call(function, *arguments, n_threads=n_threads, **inventories, **options)
+    first = found = call(function, *arguments, n_threads=n_threads, **options)
     while "asked_item" in found.arrays:
         dataset, item = items[found["asked_item"][0]]
         block = dataset.read(item, found["asked_rows"], found["asked_columns"])

@@ -36,9 +36,10 @@ class Space(NamedTuple):
     atlas: LearnedAtlas
     use_rep: str
     X: Array
+    key: str
 
     def dataset(self, adata: AnnData) -> Dataset:
-        return Dataset(adata, self.use_rep, self.atlas.ambient_dim)
+        return Dataset(adata, self.use_rep, self.atlas.ambient_dim, None, f"{self.key}_direction")
 
 
 def learn(
@@ -128,7 +129,7 @@ def space(adata: AnnData, key: str, *, lazy: bool = False) -> Space:
         before, now = dense(before[:16]), atlas.locate(first)[1]
         if before.shape != now.shape or np.abs(now - before).sum() > 0.01 * np.abs(before).sum():
             warn([f"{use_rep!r} has changed since the atlas was learned; run al.tl.learn again"])
-    return Space(atlas, use_rep, X)
+    return Space(atlas, use_rep, X, key)
 
 
 def map_cells(

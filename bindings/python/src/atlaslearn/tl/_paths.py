@@ -93,7 +93,7 @@ def integrate(
     paths = follow(direction == "backward", seed)
     if direction == "both":
         paths = _join(follow(True, seed + 1), paths)
-    paths.update(_nearest_cells(adata, where.X, paths["points"], groupby, n_threads))
+    paths.update(nearest_cells(adata, where.X, paths["points"], groupby, n_threads))
     paths["start"] = adata.obs_names[rows].to_numpy(dtype=object)
     if isinstance(F, VectorField):
         paths["field"] = np.frombuffer(F.to_bytes(), np.uint8).copy()
@@ -142,7 +142,7 @@ def interpolate(X: Array, values: Array, points: Array) -> Array:
     return found["values"].reshape(*points.shape[:-1], values.shape[1])
 
 
-def _nearest_cells(
+def nearest_cells(
     adata: AnnData, X: Array, points: Array, groupby: str | None, n_threads: int | None
 ) -> dict[str, Array]:
     rows, distance = nearest(X, points, n_threads)

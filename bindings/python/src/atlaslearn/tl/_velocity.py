@@ -41,10 +41,10 @@ def get_field(
 ) -> VectorField:
     """Return the vector field that `integrate` follows, in the space of the stored atlas.
 
-    By default it is the first of these that fits the present representation: dynamo's
-    ``uns["VecFld_pca"]``, a fit to ``obsm["velocity_pca"]``, or a fit to the layer "velocity",
-    "velocity_S" or "velocity_T". `field` names another key of one of these slots, and `verbose`
-    prints which it was, with the steps from genes.
+    By default it is the first of these that fits the present representation: that of `direction`,
+    dynamo's ``uns["VecFld_pca"]``, a fit to ``obsm["velocity_pca"]``, or a fit to the layer
+    "velocity", "velocity_S" or "velocity_T". `field` names another key of one of these slots, and
+    `verbose` prints which it was, with the steps from genes.
     """
     F, source = kernel_field(adata, space(adata, atlas_key), field, random_state, n_threads)
     if verbose:
@@ -100,6 +100,8 @@ def _find(
     if "vectors" in found.arrays:
         return found["vectors"], found, source
     item, values = dataset.items[found["item"][0]], dataset.values[found["item"][0]]()
+    if item["kind"] == "field" and item["name"] in dataset.fields:
+        return dataset.fields[item["name"]], found, source
     if item["kind"] == "field":
         controls, coefficients = np.hsplit(values, 2)
         return VectorField(controls, coefficients, item["beta"]), found, source

@@ -1,0 +1,44 @@
+package graph
+
+import (
+	"math"
+	"slices"
+)
+
+// Routes holds the cheapest ways from some sources to every vertex.
+type Routes struct {
+	Cost     []float64 // infinite where no way leads
+	previous []int32
+}
+
+// RoutesFrom runs Dijkstra's method with the cost of each edge, which may differ by its direction, given by a function.
+func (g *Graph) RoutesFrom(sources []int32, cost func(from, to int32, length float64) float64) Routes {
+	r := Routes{slices.Repeat([]float64{math.Inf(1)}, g.Len()), slices.Repeat([]int32{-1}, g.Len())}
+	var queue Queue
+	for _, source := range sources {
+		r.Cost[source] = 0
+		queue.Push(source, 0)
+	}
+	for queue.Len() > 0 {
+		from, key := queue.Pop()
+		if key > r.Cost[from] {
+			continue
+		}
+		for e, to := range g.Neighbors(from) {
+			if total := key + cost(from, to, g.Lengths(from)[e]); total < r.Cost[to] {
+				r.Cost[to], r.previous[to] = total, from
+				queue.Push(to, total)
+			}
+		}
+	}
+	return r
+}
+
+// To lists the vertices from a source to the given one.
+func (r Routes) To(vertex int32) (way []int32) {
+	for ; vertex >= 0; vertex = r.previous[vertex] {
+		way = append(way, vertex)
+	}
+	slices.Reverse(way)
+	return way
+}

@@ -1,0 +1,95 @@
+package dataset
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"atlaslearn/internal/check"
+	"atlaslearn/internal/dense"
+	"atlaslearn/internal/simd"
+)
+
+// Ranking orders the genes by how their expression goes with a fate. All its slices are in that order.
+type Ranking struct {
+	Report
+	Genes []int // positions in the main matrix
+	// Correlation is Pearson's, with the probability of the fate. It is NaN for a constant gene, which comes last.
+	Correlation []float64
+	// Inside and Outside are the mean expression, with each cell weighed by that probability and by its complement.
+	Inside, Outside []float64
+	// Effect is their difference, and Size that over the gene's standard deviation.
+	Effect, Size []float64
+}
+
+// Drivers ranks the genes for a fate, given each cell's probability of it, or NaN to leave the cell out.
+//
+// It describes the cells at hand, and tests nothing: the probabilities were made from these same
+// genes, and neighbouring cells share them, so a p-value would be small whatever the truth.
+func Drivers(ctx context.Context, d Dataset, probability []float64) (Ranking, error) {
+	var out Ranking
+	r, err := open(d)
+	if err != nil {
+		return out, err
+	}
+	main, genes, err := r.expression("genes", nil)
+	if err != nil {
+		return out, err
+	}
+	if len(probability) != r.Cells {
+		return out, check.Errorf("there are %d probabilities for %d cells; pass one a cell", len(probability), r.Cells)
+	}
+	rows := where(probability, isFinite)
+	p := dense.Gather(probability, rows)
+	if len(p) < 3 || slices.Max(p)-slices.Min(p) < 1e-6 {
+		return out, check.Errorf("the fate's probability is the same in all the %d cells that have one, so no gene can go with it; use at least two terminal types", len(p))
+	}
+	mean, variance := stat.PopMeanVariance(p, nil)
+	n, count := float64(len(p)), len(genes.at)
+	// Moments about the first cell keep their digits in a gene with a large mean.
+	origin, sums, squares, products := r.readGenes(main, rows[:1], genes).Data, make([]float64, count), make([]float64, count), make([]float64, count)
+	for lo, hi := range r.blocks(len(rows), main) {
+		block := r.finiteGenes(main, rows[lo:hi], genes)
+		for i := range block.Rows {
+			cell := block.Row(i)
+			simd.Sub(cell, cell, origin)
+			simd.Axpy(1/n, cell, sums)
+			simd.Axpy((p[lo+i]-mean)/n, cell, products)
+			simd.Times(cell, cell, cell)
+			simd.Axpy(1/n, cell, squares)
+		}
+		r.err = cmp.Or(r.err, ctx.Err())
+	}
+	spread := func(g int) float64 { return math.Sqrt(max(0, squares[g]-sums[g]*sums[g])) }
+	correlation := func(g int) float64 { return products[g] / spread(g) / math.Sqrt(variance) }
+	out.Report, out.Genes = r.mainReport(main, genes), slices.Clone(genes.at)
+	slices.SortStableFunc(out.Genes, func(g, h int) int { return cmp.Compare(correlation(h), correlation(g)) })
+	for _, g := range out.Genes {
+		inside, outside := origin[g]+sums[g]+products[g]/mean, origin[g]+sums[g]-products[g]/(1-mean)
+		out.Correlation, out.Inside, out.Outside = append(out.Correlation, correlation(g)), append(out.Inside, inside), append(out.Outside, outside)
+		out.Effect, out.Size = append(out.Effect, inside-outside), append(out.Size, (inside-outside)/spread(g))
+	}
+	return out, r.err
+}
+
+// finiteGenes is readGenes for values that must all be finite.
+func (r *reader) finiteGenes(item int, rows []int, genes geneSet) dense.Matrix {
+	block := r.readGenes(item, rows, genes)
+	if at := slices.IndexFunc(block.Data, func(v float64) bool { return !isFinite(v) }); at >= 0 && r.err == nil {
+		r.err = check.Errorf("%s has %v at row %v, in the gene %q; remove or fill in that row",
+			r.Items[item].Label, block.Data[at], check.Index(rows[at/block.Cols]), genes.names()[at%block.Cols])
+	}
+	return block
+}
+
+// mainReport names the main matrix, and warns if it holds counts, whose statistics follow the depth of each cell.
+func (r *reader) mainReport(main int, genes geneSet) Report {
+	report, values := Report{Source: r.Items[main].Label}, r.readGenes(main, r.sample(), genes).Data
+	if slices.Max(values) > maxLogged && !slices.ContainsFunc(values, func(v float64) bool { return v != math.Round(v) }) {
+		report.warnf("%s holds raw counts, so these results follow each cell's depth; normalise them and take logarithms first", report.Source)
+	}
+	return report
+}
