@@ -50,5 +50,14 @@ def compare(path):
     harness.row("dyn.pd.fate, with its defaults", own, near(own.value), ours=ours)
     print(f"\nour value of its field differs from its own by at most {np.abs(gap).max():.1e}")
 
+    al.tl.fixed_points(adata, verbose=False)
+    dyn.vf.topography(adata, basis="pca")
+    found = {"al.tl.fixed_points": adata.uns["atlas_fixed_points"]["points"]}
+    found["dyn.vf.topography"] = adata.uns["VecFld_pca"]["Xss"]
+    usual = np.quantile(tree.query(X, 2)[0][:, 1], 0.99)
+    for name, points in found.items():
+        share = np.mean(tree.query(np.reshape(points, (-1, X.shape[1])))[0] <= usual)
+        print(f"{name}: {share:.0%} of {len(points)} are as near to a cell as 99% of cells are")
+
 
 compare(harness.data("pancreas_counts.h5ad"))

@@ -17,9 +17,10 @@ func atl_fixed_points(handle, field cHandle, options *cText, result *cResult, pr
 		found, err := dynamics.FixedPoints(c.ctx(), a, object[flow.Field]("field", field))
 		must(err)
 		var points []float64
+		var held []bool
 		kinds, parts := []string{}, slices.Repeat([]float64{math.NaN()}, 2*len(found)*a.Dim())
 		for i, p := range found {
-			points, kinds = append(points, p.Point...), append(kinds, p.Stability.String())
+			points, held, kinds = append(points, p.Point...), append(held, p.Held), append(kinds, p.Stability.String())
 			for j, value := range p.Eigenvalues {
 				parts[i*a.Dim()+j], parts[(len(found)+i)*a.Dim()+j] = real(value), imag(value)
 			}
@@ -27,6 +28,7 @@ func atl_fixed_points(handle, field cHandle, options *cText, result *cResult, pr
 		c.putFloats("points", points, len(found), a.AmbientDim())
 		c.putFloats("real", parts[:len(parts)/2], len(found), a.Dim())
 		c.putFloats("imaginary", parts[len(parts)/2:], len(found), a.Dim())
+		c.putBools("held", held)
 		c.info("stability", kinds)
 		return nil
 	})

@@ -465,7 +465,8 @@ atl_status atl_stepper_tell(atl_handle stepper, const atl_matrix *values, const 
 
 /* The zeros of the field's tangent part within the data. Result: "points" (m x D), and the "real"
  * and "imaginary" parts of the eigenvalues in the tangent space (m x d, NaN past the directions that
- * count). The info's "stability" lists "attractor", "saddle", "repeller" or "neutral". */
+ * count). "held" (uint8) marks where soft charts hold a flow that points past the last cells.
+ * The info's "stability" lists "attractor", "saddle", "repeller" or "neutral". */
 atl_status atl_fixed_points(atl_handle atlas, atl_handle field, const char *options,
                             atl_result *result, atl_progress *progress, atl_error *error);
 

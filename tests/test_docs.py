@@ -16,6 +16,7 @@ PAGES = [
 
 
 DATA = os.environ.get("ATLASLEARN_DATA", "")
+PATH = os.pathsep.join([os.environ.get("PYTHONPATH", ""), str(ROOT / "examples")])
 ARGUMENTS = {
     "hematopoiesis.py": [Path(DATA, "pancreas_pca.h5ad").resolve(), "--start", "Ngn3 high EP"],
     "image_patches.py": [Path(DATA, "image_patches.npy").resolve()],
@@ -23,12 +24,12 @@ ARGUMENTS = {
 
 
 def run(folder, script, *arguments):
-    if not DATA and (arguments or "ATLASLEARN_DATA" in script.read_text()):
+    if not DATA and (arguments or 'environ["ATLASLEARN_DATA"]' in script.read_text()):
         pytest.skip("needs real data: set ATLASLEARN_DATA to its folder")
     done = subprocess.run(
         [sys.executable, script, *arguments],
         cwd=folder,
-        env={**os.environ, "MPLBACKEND": "Agg"},
+        env={**os.environ, "MPLBACKEND": "Agg", "PYTHONPATH": PATH},
         capture_output=True,
         text=True,
         timeout=900,

@@ -11,6 +11,7 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/atlas/flow"
+	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/knn"
 	"atlaslearn/internal/parallel"
@@ -41,7 +42,10 @@ type FixedPoint struct {
 	Stability Stability
 	// Eigenvalues are those of the derivative in the tangent space, by falling real part.
 	Eigenvalues []complex128
-	scale       float64
+	// Held marks an attractor of the flow among soft charts where the field does not vanish, but
+	// points past the last cells. Its eigenvalues are those of the flow that the data holds.
+	Held  bool
+	scale float64
 }
 
 const (
@@ -57,7 +61,7 @@ const (
 )
 
 // FixedPoints returns the zeros of the field's tangent part within the data, attractors first.
-// A point where the data's edge holds the flow is not one.
+// Among soft charts they include the held ones; the edge of a thin surface gives none.
 func FixedPoints(ctx context.Context, a atlas.Atlas, field flow.Field) ([]FixedPoint, error) {
 	_, marks, err := survey(ctx, a, field)
 	if err != nil {
@@ -92,6 +96,11 @@ func FixedPoints(ctx context.Context, a atlas.Atlas, field flow.Field) ([]FixedP
 			found = append(found, *zero)
 		}
 	}
+	if err == nil && soft.Is(a) {
+		var held []FixedPoint
+		held, err = heldPoints(ctx, a, field, marks, found)
+		found = append(found, held...)
+	}
 	slices.SortStableFunc(found, func(p, q FixedPoint) int { return cmp.Compare(p.Stability, q.Stability) })
 	return found, err
 }
@@ -125,11 +134,10 @@ func (g *ground) newton(s spot) *FixedPoint {
 	if !(length < foundStep) || !s.inside || !eigen.Factorize(g.jacobian(s), mat.EigenNone) {
 		return nil
 	}
-	zero := &FixedPoint{Point: s.point, Eigenvalues: eigen.Values(nil), scale: sameZero * s.scale}
+	zero := &FixedPoint{Point: s.point, Eigenvalues: byRealPart(eigen.Values(nil)), scale: sameZero * s.scale}
 	if s.soft {
 		zero.scale = sameSoftZero * s.scale
 	}
-	slices.SortFunc(zero.Eigenvalues, func(a, b complex128) int { return cmp.Or(cmp.Compare(real(b), real(a)), cmp.Compare(imag(b), imag(a))) })
 	zero.Stability = stabilityOf(zero.Eigenvalues)
 	return zero
 }
@@ -143,6 +151,11 @@ func (g *ground) descend(s spot, step []float64, share float64) (spot, bool) {
 		share /= 2
 	}
 	return s, false
+}
+
+func byRealPart(values []complex128) []complex128 {
+	slices.SortFunc(values, func(a, b complex128) int { return cmp.Or(cmp.Compare(real(b), real(a)), cmp.Compare(imag(b), imag(a))) })
+	return values
 }
 
 func stabilityOf(values []complex128) Stability {

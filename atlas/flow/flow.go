@@ -22,6 +22,8 @@ type Field interface {
 // then follows all of it, and is not held back along its way, so that it arrives on time.
 type Timed interface {
 	Timed() bool
+	// Covers is 1 on the ways that the field was fitted along, also across gaps in the data, and falls to 0 beside them.
+	Covers(x []float64) float64
 }
 
 // Method names an integration rule.
@@ -109,8 +111,8 @@ func Integrate(ctx context.Context, a atlas.Atlas, field Field, starts atlas.Poi
 		}
 	}
 	j.setScales(scales)
-	if timed, ok := field.(Timed); ok {
-		j.timed = timed.Timed()
+	if timed, ok := field.(Timed); ok && timed.Timed() {
+		j.timed = timed
 	}
 	loop := batch.Loop{Stage: "integrating", Grain: 1, Args: []batch.Arg{{Name: "X0", Source: starts, Cols: a.AmbientDim()}}}
 	err = loop.Each(ctx, func() func(int, [][]float64) error {
@@ -152,9 +154,10 @@ type job struct {
 	fitted         bool
 	duration, sign float64
 	// isSoft says that the atlas has soft charts, whose pull needs the meanSpeed of the field.
-	isSoft, timed bool
-	meanSpeed     float64
-	out           *Trajectories
+	isSoft    bool
+	meanSpeed float64
+	timed     Timed // or nil
+	out       *Trajectories
 }
 
 func newJob(a atlas.Atlas, starts atlas.Points, o Options) (*job, error) {

@@ -23,7 +23,8 @@ type site struct {
 	offset, inward, coordinates []float64
 	dim                         float64 // how many directions count
 	depth                       float64
-	loose                       bool // soft charts count here, and place describes them
+	covered                     float64 // by a timed field, where the data alone would hold the path
+	loose                       bool    // soft charts count here, and place describes them
 	place                       soft.Place
 	flat                        bool // the surface is the whole ambient space
 	// The speeds of the field and of its tangent part, set by drift.
@@ -58,8 +59,12 @@ func (s *site) probe(cursor *atlas.Cursor, x []float64) {
 	if s.loose = soft.Loose(&cursor.Site); s.loose {
 		s.place.CopyFrom(soft.PlaceOf(&cursor.Site))
 		copy(s.Point, x)
-		if length := dense.Norm(s.place.Offset); length > s.place.Calm+farthestWidths*s.place.Width {
-			simd.Axpy((s.place.Calm+farthestWidths*s.place.Width)/length-1, s.place.Offset, s.Point)
+		length := dense.Norm(s.place.Offset)
+		if s.covered = 0; s.job.timed != nil && length > s.place.Calm+wallWidths*s.place.Width {
+			s.covered = s.job.timed.Covers(x)
+		}
+		if farthest := s.place.Calm + farthestWidths*s.place.Width; length > farthest {
+			simd.Axpy((farthest/length-1)*(1-s.covered), s.place.Offset, s.Point)
 		}
 		s.depth, s.dim = 1, s.place.Counted
 		return

@@ -37,7 +37,7 @@ const softDelay = 1.5
 func (s *site) steer(dst, value []float64) {
 	simd.Scale(1-leak, dst)
 	simd.Axpy(leak, value, dst)
-	if s.job.timed {
+	if s.job.timed != nil {
 		copy(dst, value)
 	}
 	p := &s.place
@@ -52,8 +52,8 @@ func (s *site) steer(dst, value []float64) {
 	}
 	speed := (usual + wall*(s.fieldSpeed-usual)) * widths / math.Hypot(1/pullRate, widths/strongestPull)
 	relief := (1 - wall) * math.Pow(s.tangentSpeed/s.fieldSpeed, reliefPower)
-	if s.job.timed {
-		relief = 1 - wall
+	if s.job.timed != nil {
+		relief = 1 - wall*(1-s.covered)
 	}
 	simd.Scale(1+relief*speed/length*simd.Dot(dst, p.Offset)/square, dst)
 	simd.Axpy(-speed/length, p.Offset, dst)

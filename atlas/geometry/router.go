@@ -6,7 +6,7 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/atlas/geometry/internal/deltanet"
-	"atlaslearn/atlas/geometry/internal/taut"
+	"atlaslearn/internal/dense"
 )
 
 // router finds the routes through the net between two points, for one goroutine.
@@ -76,7 +76,7 @@ func (r *router) trace(start []float64, nodes []int32) atlas.Matrix {
 
 // spaceOut fills dst with evenly spaced points of the surface along a polygon.
 func (r *router) spaceOut(ctx context.Context, dst, polygon atlas.Matrix) error {
-	taut.Resample(dst, polygon)
+	dense.Resample(dst, polygon)
 	for i := 1; i < dst.Rows-1 && ctx.Err() == nil; i++ {
 		r.cursor.Settle(dst.Row(i))
 		r.cursor.Confine()

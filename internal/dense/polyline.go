@@ -1,7 +1,5 @@
 package dense
 
-import "atlaslearn/internal/simd"
-
 // ArcLengths returns the distance along the rows, joined in order, to each of them.
 func ArcLengths(line Matrix) []float64 {
 	arcs := make([]float64, line.Rows)
@@ -11,20 +9,34 @@ func ArcLengths(line Matrix) []float64 {
 	return arcs
 }
 
-// Respace returns n points, at least 2, spread evenly along a line from its first row to its last.
-func Respace(line Matrix, n int) Matrix {
-	out, arcs, at := New(n, line.Cols), ArcLengths(line), 0
-	for i := range n - 1 {
-		wanted := arcs[line.Rows-1] * float64(i) / float64(n-1)
-		for at < line.Rows-2 && arcs[at+1] < wanted {
-			at++
+// Resample fills dst with points evenly spaced along the polygon, its ends included.
+func Resample(dst, polygon Matrix) {
+	side := func(i int) float64 { return Distance(polygon.Row(i), polygon.Row(i+1)) }
+	total := 0.0
+	for i := range polygon.Rows - 1 {
+		total += side(i)
+	}
+	i, passed, length := 0, 0.0, side(0)
+	for row := range dst.Rows - 1 {
+		at := total * float64(row) / float64(dst.Rows-1)
+		for passed+length < at && i+2 < polygon.Rows {
+			i, passed, length = i+1, passed+length, side(i+1)
 		}
-		if copy(out.Row(i), line.Row(at)); wanted > arcs[at] {
-			share := (wanted - arcs[at]) / (arcs[at+1] - arcs[at])
-			simd.Scale(1-share, out.Row(i))
-			simd.Axpy(share, line.Row(at+1), out.Row(i))
+		t := 0.0
+		if length > 0 {
+			t = (at - passed) / length
+		}
+		a, b, x := polygon.Row(i), polygon.Row(i+1), dst.Row(row)
+		for k := range x {
+			x[k] = a[k] + t*(b[k]-a[k])
 		}
 	}
-	copy(out.Row(n-1), line.Row(line.Rows-1))
+	copy(dst.Row(dst.Rows-1), polygon.Row(polygon.Rows-1))
+}
+
+// Respace is Resample into a new matrix of n rows.
+func Respace(polygon Matrix, n int) Matrix {
+	out := New(n, polygon.Cols)
+	Resample(out, polygon)
 	return out
 }

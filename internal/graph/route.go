@@ -12,6 +12,7 @@ type Routes struct {
 }
 
 // RoutesFrom runs Dijkstra's method with the cost of each edge, which may differ by its direction, given by a function.
+// For nil it is the length.
 func (g *Graph) RoutesFrom(sources []int32, cost func(from, to int32, length float64) float64) Routes {
 	r := Routes{slices.Repeat([]float64{math.Inf(1)}, g.Len()), slices.Repeat([]int32{-1}, g.Len())}
 	var queue Queue
@@ -25,7 +26,11 @@ func (g *Graph) RoutesFrom(sources []int32, cost func(from, to int32, length flo
 			continue
 		}
 		for e, to := range g.Neighbors(from) {
-			if total := key + cost(from, to, g.Lengths(from)[e]); total < r.Cost[to] {
+			step := g.Lengths(from)[e]
+			if cost != nil {
+				step = cost(from, to, step)
+			}
+			if total := key + step; total < r.Cost[to] {
 				r.Cost[to], r.previous[to] = total, from
 				queue.Push(to, total)
 			}

@@ -9,7 +9,6 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/internal/dense"
-	"atlaslearn/internal/graph"
 	"atlaslearn/internal/knn"
 	"atlaslearn/internal/simd"
 	"atlaslearn/learn/internal/galerkin"
@@ -68,24 +67,14 @@ func (s *States) addComponent(ctx context.Context, land landscape, marks []int32
 	toUnitRange(potential)
 	depths := slices.Clone(potential)
 	simd.Scale(-1, depths)
-	starts, paths := findPeaks(links, depths, cells, startProminence), graph.NewVoronoi(links)
-	starts = slices.DeleteFunc(starts, func(p peak) bool { return potential[p[0]] > 1-lateShare })
+	starts := slices.DeleteFunc(findPeaks(links, depths, cells, startProminence), func(p peak) bool { return potential[p[0]] > 1-lateShare })
+	var sources []int32
 	for _, start := range starts {
-		paths.Add(start[0], 0)
+		sources = append(sources, start[0])
+		s.addState(1, land.counts, dense.Gather(marks, start.top(cells)))
 	}
-	paths.Grow()
-	toUnitRange(paths.Distance)
-	ends := findPeaks(links, potential, cells, startProminence)
-	for _, end := range findPeaks(links, paths.Distance, cells, endProminence) {
-		known := slices.ContainsFunc(ends, func(p peak) bool { return overlap(p.top(cells), end.top(cells)) })
-		if potential[end[0]] >= lateShare && !known {
-			ends = append(ends, end)
-		}
-	}
-	for side, peaks := range [2][]peak{ends, starts} {
-		for _, p := range peaks {
-			s.addState(side, land.counts, dense.Gather(marks, p.top(cells)))
-		}
+	for _, end := range (terrain{links, potential, cells}).ends(sources, s.problem.support.Soft()) {
+		s.addState(0, land.counts, dense.Gather(marks, end))
 	}
 	return nil
 }

@@ -20,8 +20,6 @@ import (
 const (
 	// A state is a peak that rises this share of the whole range above its saddle: less finds shorter branches, and bumps.
 	endProminence, startProminence = 0.04, 0.15
-	// A dead end counts as terminal from this share of the potential's range. An earlier one must be a peak of the potential itself.
-	lateShare = 0.7
 	// modePower weighs the slow modes for dead ends. Below 1, short branches are not lost beside the trunk.
 	modePower = 0.5
 	// A state holds its highest cells: this share of all, at least fewestCells, and no more than its peak has.

@@ -15,6 +15,7 @@ import (
 	"atlaslearn/internal/graph"
 	"atlaslearn/internal/knn"
 	"atlaslearn/internal/simd"
+	"atlaslearn/internal/stats"
 )
 
 const (
@@ -40,8 +41,8 @@ type Lineages struct {
 // FindLineages takes each cell's probability of each fate and its error, and its initial state, negative
 // for none. A fate's terminal cells are those that are sure of it, with no error.
 //
-// A cell's weight is its probability of a fate over that at the start, scaled so that its greatest is 1: the
-// trunk belongs to every lineage, and a committed cell to one. A curve begins as the shortest way through
+// A cell's weight is the square of its probability of a fate over that at the start, scaled so that its greatest is 1:
+// the trunk belongs to every lineage, and a committed cell to one. A curve begins as the shortest way through
 // the cells that are likely to take it, and is then smoothed through them. Pseudotime is the share of the curve
 // before its nearest point, and NaN for a cell with next to no weight or no fates.
 func FindLineages(ctx context.Context, a atlas.Atlas, cells atlas.Points, fates, errors atlas.Matrix, initial []int) (Lineages, error) {
@@ -87,7 +88,7 @@ func FindLineages(ctx context.Context, a atlas.Atlas, cells atlas.Points, fates,
 		return func(dst []float64, row int, in [][]float64) error {
 			weights := out.Weights.Row(row)
 			for fate, p := range fates.Row(row) {
-				weights[fate] = p / atStart[fate]
+				weights[fate] = stats.Square(p / atStart[fate])
 			}
 			simd.Scale(1/max(slices.Max(weights), 1e-300), weights)
 			for fate, weight := range weights {
@@ -154,11 +155,9 @@ func (t tracer) meanFate(members []int32, fate int) float64 {
 	return dense.Select(t.fates, members).Mean()[fate]
 }
 
-func byLength(_, _ int32, length float64) float64 { return length }
-
 // startOf returns the initial state that is farthest from a fate, among those that lead there if any do.
 func (t tracer) startOf(fate int) (start []int32) {
-	distances, best := t.links.RoutesFrom(t.terminal[fate], byLength).Cost, math.Inf(-1)
+	distances, best := t.links.RoutesFrom(t.terminal[fate], nil).Cost, math.Inf(-1)
 	for _, state := range slices.Sorted(maps.Keys(t.initial)) {
 		members := t.initial[state]
 		far := slices.Min(dense.Gather(distances, members))
@@ -185,7 +184,7 @@ func (t tracer) trace(ctx context.Context, fate int, start []int32) (dense.Matri
 	usual := max(leastFate, t.meanFate(start, fate))
 	// Cells count fully wherever the fate is as likely as at the start.
 	belongs := func(i int32) float64 { return min(1, t.fates.Row(int(i))[fate]/usual) }
-	distances, tip := t.links.RoutesFrom([]int32{source}, byLength).Cost, slices.Clone(t.terminal[fate])
+	distances, tip := t.links.RoutesFrom([]int32{source}, nil).Cost, slices.Clone(t.terminal[fate])
 	slices.SortStableFunc(tip, func(i, j int32) int { return cmp.Compare(distances[j], distances[i]) })
 	last, target := t.centre(tip[:int(math.Ceil(tipShare*float64(len(tip))))])
 	// Squared lengths prefer many short links, which run through the middle of the cells.

@@ -11,6 +11,7 @@ import (
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/parallel"
 	"atlaslearn/internal/simd"
+	"atlaslearn/internal/stats"
 )
 
 const (
@@ -61,9 +62,11 @@ func Trends(ctx context.Context, d Dataset, weights, pseudotime atlas.Matrix, o 
 			return nil, Report{}, err
 		}
 	}
+	seen := newRanges(len(genes.at))
 	for _, add := range []func(*splineFit, int, dense.Matrix){(*splineFit).addValues, (*splineFit).addResiduals} {
 		for lo, hi := range r.blocks(r.Cells, main) {
 			block := r.finiteGenes(main, span(lo, hi), genes)
+			seen.add(block)
 			r.err = cmp.Or(r.err, parallel.For(ctx, len(fits), 1, func(j, _ int) error {
 				add(fits[j], lo, block)
 				return nil
@@ -72,7 +75,7 @@ func Trends(ctx context.Context, d Dataset, weights, pseudotime atlas.Matrix, o 
 	}
 	trends := make([]Trend, len(fits))
 	for j, fit := range fits {
-		trends[j] = fit.trend(points)
+		trends[j] = fit.trend(points, seen)
 	}
 	return trends, r.mainReport(main, genes), r.err
 }
@@ -154,8 +157,8 @@ func (f *splineFit) addResiduals(firstRow int, block dense.Matrix) {
 	}
 }
 
-// trend evaluates the fit, with the sandwich estimate of its variance.
-func (f *splineFit) trend(points int) Trend {
+// trend evaluates the fit, with the sandwich estimate of its variance. A spline rings beside a steep rise, so it is held to the range seen.
+func (f *splineFit) trend(points int, seen ranges) Trend {
 	genes := f.coefficients.Cols
 	mean, lower, upper := dense.New(points, genes), dense.New(points, genes), dense.New(points, genes)
 	influence, pairs, variance := make([]float64, splines+3), make([]float64, 4*splines), make([]float64, genes)
@@ -169,7 +172,8 @@ func (f *splineFit) trend(points int) Trend {
 		simd.Mul(variance, pairs, f.scatter.Data, 1, len(pairs), genes)
 		for g, v := range variance {
 			half := bandErrors * math.Sqrt(max(v, 0))
-			lower.Row(at)[g], upper.Row(at)[g] = mean.Row(at)[g]-half, mean.Row(at)[g]+half
+			within := func(shift float64) float64 { return stats.Clamp(mean.Row(at)[g]+shift, seen.low[g], seen.high[g]) }
+			lower.Row(at)[g], upper.Row(at)[g], mean.Row(at)[g] = within(-half), within(half), within(0)
 		}
 	}
 	return Trend{mean.Transposed(), lower.Transposed(), upper.Transposed()}

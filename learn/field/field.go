@@ -26,7 +26,8 @@ type Field struct {
 	columns                []float64 // the control points, transposed
 	beta                   float64
 	summary                Summary
-	timed                  bool
+	// reach is how far the ways of a timed field extend around its control points, and 0 for other fields.
+	reach float64
 }
 
 // Summary describes a fit. It is zero for a field made by [New].
@@ -87,9 +88,6 @@ func (f *Field) Coefficients() atlas.Matrix { return clone(f.coefficients) }
 
 // Beta returns the kernels' inverse squared width.
 func (f *Field) Beta() float64 { return f.beta }
-
-// Timed reports whether the field was made to keep time; see [atlaslearn/atlas/flow.Timed].
-func (f *Field) Timed() bool { return f.timed }
 
 // Summary describes the fit that made the field.
 func (f *Field) Summary() Summary { return f.summary }

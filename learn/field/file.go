@@ -29,7 +29,7 @@ func (f *Field) MarshalBinary() ([]byte, error) {
 		},
 		Ints: map[string][]int32{"shape": {int32(f.controls.Rows), int32(f.controls.Cols)}, "counts": counts},
 	}
-	if f.timed {
+	if f.Timed() {
 		file.Ints["timed"], file.NeedsFormat2 = []int32{1}, true
 	}
 	return modelfile.Encode(file)
@@ -61,6 +61,11 @@ func Decode(data []byte) (*Field, error) {
 		*count = int(counts[i])
 	}
 	summary.Residual = residual[0]
-	f.summary, f.timed = summary, slices.Contains(file.Ints["timed"], 1)
+	if f.summary = summary; slices.Contains(file.Ints["timed"], 1) {
+		if rows > maxControls {
+			return nil, check.Errorf("the field's file is damaged: a timed field has at most %d control points; save the field again", maxControls)
+		}
+		f.keepTime()
+	}
 	return f, nil
 }

@@ -57,8 +57,8 @@ func Fit(ctx context.Context, points, velocities atlas.Points, options Options) 
 		}
 	}
 	f, err := data.consensus(ctx, controls, beta, smoothing)
-	if err == nil {
-		f.timed = options.Timed
+	if err == nil && options.Timed {
+		f.keepTime()
 	}
 	return f, err
 }
@@ -103,7 +103,7 @@ func (d *observations) consensus(ctx context.Context, controls dense.Matrix, bet
 		settled := change <= 2e-4*inliers && math.Abs(errorSquare-previous) <= 0.01*previous+1e-8*d.meanSquare
 		if settled || d.summary.Rounds == maxRounds {
 			advance(maxRounds - d.summary.Rounds)
-			return &Field{controls, s.coefficients(), controls.Transposed().Data, beta, d.summary, false}, nil
+			return &Field{controls, s.coefficients(), controls.Transposed().Data, beta, d.summary, 0}, nil
 		}
 	}
 }

@@ -68,6 +68,11 @@ experiment_matrices <- function(object, assay = NULL, of = "") {
   }))
 }
 
+an_assay <- function(object, assay) {
+  known <- if (is_seurat(object)) names(object@assays) else SummarizedExperiment::assayNames(object)
+  if (!is.null(assay)) one_of("assay", assay, known)
+}
+
 main_matrix <- function(object, assay) {
   Find(function(held) held$name == "X", gene_matrices(object, assay))
 }

@@ -29,17 +29,23 @@ RunAtlasPseudotime <- function(object, root, atlas_key = "atlas", key_added = NU
                                n_threads = NULL, method = "auto", seed = 0) {
   where <- atlas_space(object, atlas_key)
   key <- key_name(key_added, atlas_key, "pseudotime")
-  roots <- coordinates(where, select_cells(object, where, root, "root"))
-  problem <- engine("atl_pseudotime_problem", list(where$atlas, input("root", roots)),
+  roots <- where$cells[select_cells(object, where, root, "root")]
+  found <- measure_time(where, roots, method, seed, n_threads)
+  record <- c(list(root = roots), found[c("length", "method")])
+  set_record(annotate(object, where, key, found$times), key, record)
+}
+
+measure_time <- function(where, roots, method, seed, n_threads) {
+  arguments <- list(where$atlas, input("root", coordinates(where, roots)))
+  problem <- engine("atl_pseudotime_problem", arguments,
     method = method, n_cells = length(where$cells), seed = seed, n_threads = n_threads
   )
   clock <- solve_problem(problem, where$X, n_threads = n_threads)
   times <- answers(clock, where$X, n_threads = n_threads)[, 1]
   scaled <- engine("atl_answer_conclude", list(clock$handle, column("times", times)))
-  record <- list(
-    root = rownames(roots), length = as.double(scaled$info$length), method = clock$info$method
+  list(
+    times = scaled$arrays$values, length = as.double(scaled$info$length), method = clock$info$method
   )
-  set_record(annotate(object, where, key, scaled$arrays$values), key, record)
 }
 
 annotate <- function(object, where, keys, ...) {

@@ -77,6 +77,7 @@ atlas_space <- function(object, key) {
   params <- atlas_record(object, key)$params
   where <- cells_in(object, params$reduction, params$dims)
   where$atlas <- GetAtlas(object, key)
+  where$key <- key
   placed <- find_reduction(object, paste0(key, "_coordinates"))
   before <- if (!is.null(placed)) embedding(object, placed)
   some <- utils::head(intersect(where$cells, rownames(before)), 16)

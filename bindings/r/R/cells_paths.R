@@ -95,6 +95,12 @@ interpolate <- function(where, values, points) {
   engine("atl_interpolate", arguments)$arrays$values
 }
 
+nearest_types <- function(where, types, points, n_threads) {
+  arguments <- list(where$X, type_codes(types), input("points", points))
+  found <- engine("atl_nearest_types", arguments, n_threads = n_threads)
+  factor(found$arrays$type, seq_len(nlevels(types)), levels(types))
+}
+
 with_nearest_cells <- function(paths, where, types, n_threads) {
   found <- nearest_cells(where, paths$points, n_threads)
   by_path <- function(values) {
@@ -105,10 +111,7 @@ with_nearest_cells <- function(paths, where, types, n_threads) {
   paths$distance <- by_path(found$distance)
   if (!is.null(types)) {
     last <- path_points(paths$points[, length(paths$times), , drop = FALSE])
-    found <- engine("atl_nearest_types", list(where$X, type_codes(types), last),
-      n_threads = n_threads
-    )
-    final <- factor(found$arrays$type, seq_len(nlevels(types)), levels(types))
+    final <- nearest_types(where, types, last, n_threads)
     paths$final_type <- stats::setNames(final, rownames(paths$points))
   }
   paths

@@ -1,6 +1,6 @@
 # The velocities, or the field, that the engine finds in a container or is given.
 
-# Returns the velocities `V` as an input, their cells' `rows` (NULL for all), and their source.
+# Returns a stored `field`, or the velocities `V` as an input and their `rows` (NULL for all).
 find_velocities <- function(object, where, velocity, n_threads, ...) {
   name <- if (is_name(velocity)) find_reduction(object, velocity) %||% velocity
   given <- if (!is.null(velocity) && is.null(name)) given_velocities(velocity, where$cells)
@@ -9,18 +9,20 @@ find_velocities <- function(object, where, velocity, n_threads, ...) {
   found <- run_on("atl_dataset_velocities", list(dataset = held), list(where$atlas),
     name = name, ..., n_threads = n_threads
   )
-  V <- found$arrays$vectors
-  rows <- found$arrays$rows
-  if (is.null(V)) {
-    item <- held$items[[found$arrays$item]]
-    wanted <- item$rows[rows %||% TRUE]
-    V <- item$values
-    if (!identical(wanted, seq_len(nrow(V)))) V <- V[wanted, , drop = FALSE]
-    V <- with_columns(input("velocity", V), found$arrays$columns)
+  result <- list(source = origin(found), params = list(field = found$info$source))
+  if (nzchar(found$info$link)) result$params$link <- found$info$link
+  result$rows <- found$arrays$rows
+  if (is.null(found$arrays$item)) {
+    return(c(result, list(V = input("velocity", found$arrays$vectors))))
   }
-  params <- list(field = found$info$source)
-  if (nzchar(found$info$link)) params$link <- found$info$link
-  list(V = input("velocity", V), rows = rows, source = origin(found), params = params)
+  item <- held$items[[found$arrays$item]]
+  if (item$fields$kind == "field") {
+    return(c(result, item["field"]))
+  }
+  V <- item$values
+  wanted <- item$rows[result$rows %||% TRUE]
+  if (!identical(wanted, seq_len(nrow(V)))) V <- V[wanted, , drop = FALSE]
+  c(result, list(V = with_columns(input("velocity", V), found$arrays$columns)))
 }
 
 # The items of a matrix of velocities, or of velociraptor's result. The velocities come first.
@@ -76,7 +78,8 @@ find_field <- function(object, where, field, velocity, seed, n_threads, sampled 
   }
   found <- find_velocities(object, where, velocity, n_threads, sampled = sampled)
   X <- if (is.null(found$rows)) where$X else coordinates(where, found$rows)
-  c(list(field = atlas_field_fit(X, found$V, seed = seed, n_threads = n_threads)), found)
+  found$field <- found$field %||% atlas_field_fit(X, found$V, seed = seed, n_threads = n_threads)
+  found
 }
 
 kernel_field <- function(object, where, field, velocity, seed, n_threads, sampled = TRUE) {
@@ -95,9 +98,12 @@ given_field <- function(field, velocity) {
 # Each cell's own velocity, or a field's value there.
 cell_velocities <- function(object, where, field, velocity, n_threads) {
   if (is.null(field)) {
-    return(find_velocities(object, where, velocity, n_threads, per_cell = TRUE)$V)
-  }
-  if (is.function(given_field(field, velocity))) {
+    found <- find_velocities(object, where, velocity, n_threads, per_cell = TRUE)
+    if (is.null(found$field)) {
+      return(found$V)
+    }
+    field <- found$field
+  } else if (is.function(given_field(field, velocity))) {
     return(input("the result of field", field(coordinates(where))))
   }
   input("velocity", predict(field, where$X, n_threads = n_threads))

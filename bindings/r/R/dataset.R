@@ -41,10 +41,27 @@ reduction_items <- function(object, cells) {
   }))
 }
 
+direction_items <- function(object, own) {
+  is_field <- function(x) is.list(x) && is.raw(x[["field"]]) && is.matrix(x[["cells"]])
+  fields <- Filter(is_field, as.list(records(object)))
+  do.call(c, lapply(names(fields), function(key) {
+    field <- atlas_from_bytes(fields[[key]]$field)
+    terms <- cbind(field$control_points, field$coefficients)
+    item <- function(kind, values, ...) {
+      matrix_item(kind, key, sprintf("the field \"%s\"", key), values, n_rows = nrow(values), ...)
+    }
+    list(
+      c(item("field", terms, beta = field$beta, own = key == own), list(field = field)),
+      item("fitted", fields[[key]]$cells)
+    )
+  }))
+}
+
 # The dataset of a space. Items in `first` come before the object's own of the same names.
 dataset <- function(object, where, assay = reduction_assay(object, where$reduction), first = NULL) {
   own <- c(
-    gene_items(gene_matrices(object, assay), where$cells), reduction_items(object, where$cells)
+    gene_items(gene_matrices(object, assay), where$cells), reduction_items(object, where$cells),
+    direction_items(object, paste0(where$key, "_direction"))
   )
   items <- c(first, own)
   lists <- unique(lapply(items, `[[`, "genes"))
@@ -56,7 +73,10 @@ dataset <- function(object, where, assay = reduction_assay(object, where$reducti
     n_cells = length(where$cells), items = fields,
     genes = stats::setNames(genes, as.character(seq_along(genes))),
     representation = where$reduction, columns = I(where$dims), argument = "velocity",
-    estimate = "estimate them first, as velociraptor::scvelo() does"
+    estimate = paste(
+      "estimate them first, as velociraptor::scvelo() does,",
+      "or call RunAtlasDirection() with time labels, a root or a pseudotime"
+    )
   )))
 }
 

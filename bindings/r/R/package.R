@@ -37,9 +37,9 @@
 #' @param velocity The cells' velocities. In the atlas's reduction: the name of another reduction,
 #'   or a matrix of cells x dimensions, matched to the cells by row names or else taken in order. Of
 #'   genes: the name of an assay, or the SingleCellExperiment of `velociraptor::scvelo()`. By
-#'   default, the first that fits of a reduction like `"velocity_pca"` or `"stochastic_PCA"`, the
-#'   reduction `"velocity"` and the assay `"velocity"`. Cells whose velocity is `NA` or zero are
-#'   left out, with a warning.
+#'   default, the first that fits of the field of [RunAtlasDirection()], a reduction like
+#'   `"velocity_pca"` or `"stochastic_PCA"`, the reduction `"velocity"` and the assay `"velocity"`.
+#'   Cells whose velocity is `NA` or zero are left out, with a warning.
 #' @param field A field from [atlas_field_fit()], or a function as for [atlas_integrate()], to use
 #'   in place of `velocity`.
 #' @param groupby The column of cell types. By default, one of labels that `start` chooses by, or

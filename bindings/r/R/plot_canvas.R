@@ -56,3 +56,18 @@ color_values <- function(object, color, on) {
   }
   gene_reader(held, on$cells)(seq_along(on$cells), match(color, held$genes))[, 1]
 }
+
+# Where points of a space lie on a canvas: exactly on its own, and else among their nearest cells.
+# They are a matrix, or an array of paths x times x D, whose paths vary fastest in the result.
+place_points <- function(on, where, points) {
+  if (length(dim(points)) == 2) dim(points) <- c(1, dim(points))
+  xy <- if (on$own) matrix(points[, , 1:2], ncol = 2) else interpolate(where, on$xy, points)
+  data.frame(x = xy[, 1], y = xy[, 2])
+}
+
+end_marks <- function(first, last, size) {
+  list(
+    ggplot2::geom_point(data = first, shape = 21, fill = "white", size = size),
+    ggplot2::geom_point(data = last, shape = 21, fill = "black", size = size)
+  )
+}

@@ -29,19 +29,15 @@ PlotAtlasTrajectories <- function(object, color = NULL, basis = NULL, max_paths 
   points <- paths$points[evenly(nrow(paths$points), a_count("max_paths", max_paths)), , ,
     drop = FALSE
   ]
-  xy <- if (on$own) matrix(points[, , 1:2], ncol = 2) else interpolate(where, on$xy, points)
   n <- nrow(points)
   lines <- data.frame(
-    x = xy[, 1], y = xy[, 2], path = seq_len(n), time = rep(paths$times, each = n)
+    place_points(on, where, points),
+    path = seq_len(n), time = rep(paths$times, each = n)
   )
-  mark <- function(time, fill) {
-    ggplot2::geom_point(data = lines[lines$time == time, ], shape = 21, fill = fill, size = 1.6)
-  }
   embedding_plot(on, sprintf("%d of %d trajectories", n, nrow(paths$points))) +
     cell_layers(object, on, color) +
     ggplot2::geom_path(ggplot2::aes(group = .data$path), lines, linewidth = 0.3, alpha = 0.5) +
-    mark(0, "white") +
-    mark(paths$times[length(paths$times)], "black")
+    end_marks(lines[lines$time == 0, ], utils::tail(lines, n), 1.6)
 }
 
 a_count <- function(name, value) {

@@ -18,10 +18,13 @@ RENAMED = {
     "VectorField.__call__": "predict.atlas_field",
     "VectorField.fit": "atlas_field_fit",
     "VectorField.jacobian": "atlas_field_jacobian",
+    "tl.drivers": "GetAtlasDrivers",
     "tl.expression": "GetAtlasExpression",
+    "tl.gene_trends": "GetAtlasGeneTrends",
     "tl.get_atlas": "GetAtlas",
     "tl.get_field": "GetAtlasField",
     "tl.integrate": "RunAtlasTrajectories",
+    "tl.jacobian": "GetAtlasJacobian",
     "tl.learn": "RunAtlas",
     "tl.map_cells": "MapAtlasCells",
 }
@@ -30,7 +33,9 @@ MADE_BY_CALLING = {"Grassmann", "KleinBottle", "Sphere", "Torus", "VectorField"}
 
 # Arguments that follow R's or Seurat's custom, and those that R has no use for.
 SPELLINGS = {"adata": "object", "random_state": "seed", "n_pcs": "dims", "X": "newdata"}
-SPELLINGS["field"] = "velocity"
+SPELLINGS.update(field="velocity", layer="assay")
+# Python's slice(None) is "all", and its root may come from scanpy's uns["iroot"].
+OTHER_DEFAULTS = {("tl.expression", "paths"): None, ("tl.pseudotime", "root"): ""}
 DROPPED = {"self", "copy", "ax", "show", "options", "use_rep"}
 
 LIST_FORMALS = """
@@ -73,8 +78,7 @@ def test_each_operation_has_its_twin(formals):
                 continue
             theirs = key if key in formals[twin] else SPELLINGS.get(key)
             default = "" if parameter.default is parameter.empty else parameter.default
-            # Python's slice(None) is "all", and its root may come from scanpy's uns["iroot"].
-            default = {"paths": None, "root": ""}.get(key, default)
+            default = OTHER_DEFAULTS.get((name, key), default)
             compared += 1
             if theirs not in formals[twin] or formals[twin][theirs] != default:
                 faults.append(f"{name}: {twin} lacks {key} = {default!r}")

@@ -56,31 +56,6 @@ func (p *Path) Length() (length, shortfall float64) {
 	return length, shortfall / length
 }
 
-// Resample fills dst with points evenly spaced along the polygon, its ends included.
-func Resample(dst, polygon dense.Matrix) {
-	side := func(i int) float64 { return dense.Distance(polygon.Row(i), polygon.Row(i+1)) }
-	total := 0.0
-	for i := range polygon.Rows - 1 {
-		total += side(i)
-	}
-	i, passed, length := 0, 0.0, side(0)
-	for row := range dst.Rows - 1 {
-		at := total * float64(row) / float64(dst.Rows-1)
-		for passed+length < at && i+2 < polygon.Rows {
-			i, passed, length = i+1, passed+length, side(i+1)
-		}
-		t := 0.0
-		if length > 0 {
-			t = (at - passed) / length
-		}
-		a, b, x := polygon.Row(i), polygon.Row(i+1), dst.Row(row)
-		for k := range x {
-			x[k] = a[k] + t*(b[k]-a[k])
-		}
-	}
-	copy(dst.Row(dst.Rows-1), polygon.Row(polygon.Rows-1))
-}
-
 // Puller lays, refines and tightens paths, for one goroutine.
 type Puller struct {
 	cursor                *atlas.Cursor
@@ -127,7 +102,7 @@ func (u *Puller) shapeTrial(p *Path, sides int) {
 func (u *Puller) Lay(p *Path, polygon dense.Matrix, sides int, first, last []float64) {
 	u.coastal = false
 	u.shape(p, sides, first, last)
-	Resample(p.Points, polygon)
+	dense.Resample(p.Points, polygon)
 	u.land(p, 1)
 }
 

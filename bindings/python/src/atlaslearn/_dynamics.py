@@ -26,6 +26,9 @@ class FixedPoints:
     #: (m, dim), complex: those of the derivative in the tangent space, by falling real part.
     #: Among soft charts they are NaN past the directions that count.
     eigenvalues: Array
+    #: (m,): True for an attractor among soft charts where the field does not vanish, but points
+    #: past the last cells, so that paths rest there.
+    held: Array
 
     def __len__(self) -> int:
         return len(self.points)
@@ -59,13 +62,15 @@ class DynamicsMethods(Charts):
     ) -> FixedPoints:
         """Find where the field's tangent part vanishes within the data.
 
-        A point where only the data's edge holds the flow is not one of them.
+        Among soft charts, the places where the data holds the flow are attractors too, and are
+        marked as ``held``. The edge of a thin surface gives none.
         """
         found = self._call("atl_fixed_points", _fitted(F), n_threads=n_threads, progress=progress)
         return FixedPoints(
             found["points"].reshape(-1, *self.point_shape),
             np.array(found.info["stability"], dtype=str),
             found["real"] + 1j * found["imaginary"],
+            found["held"].astype(bool),
         )
 
     def least_action_path(

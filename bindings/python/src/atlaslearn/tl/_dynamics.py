@@ -28,8 +28,8 @@ def fixed_points(
 ) -> AnnData | None:
     """Find where the field stands still among the cells, as `Atlas.fixed_points` does.
 
-    Writes ``uns["atlas_fixed_points"]``: the ``points``, their ``stability`` and ``eigenvalues``,
-    and each one's ``nearest`` cell, ``distance`` to it and ``cell_type``.
+    Writes ``uns["atlas_fixed_points"]``: the ``points``, their ``stability``, ``eigenvalues`` and
+    ``held``, and each one's ``nearest`` cell, ``distance`` to it and ``cell_type``.
     """
     where, groupby = space(adata, atlas_key), type_column(adata, groupby, None)
     F, source = kernel_field(adata, where, field, random_state, n_threads)

@@ -36,17 +36,16 @@ class _Draft:
 
     def __init__(self, adata: AnnData, where: Space, field: FieldLike, **how: Any) -> None:
         self.key, self._how = how["atlas_key"], how
+        how["verbose"] = False
         seed, n_threads = how["random_state"], how["n_threads"]
-        how["field"], self._source = kernel_field(
-            adata, where, field, seed, n_threads, sampled=True
-        )
+        how["field"], self.source = kernel_field(adata, where, field, seed, n_threads, sampled=True)
         self.cells = AnnData(obs=table(adata.obs).copy(), uns={self.key: adata.uns[self.key]})
         self.cells.obsm[where.use_rep] = where.X
         self.slots: dict[str, dict[str, Any]] = {"obs": {}, "obsm": {}, "uns": {}}
 
     def _keep(self, record: str, slot: str, *names: str) -> None:
         self.slots["uns"][record] = self.cells.uns[record]
-        self.cells.uns[record]["params"].update(self._source.params)
+        self.cells.uns[record]["params"].update(self.source.params)
         self.slots[slot].update({name: getattr(self.cells, slot)[name] for name in names})
 
     def states(self, side: str) -> pd.Series:
@@ -99,7 +98,7 @@ def lineages(
     """
     where, fates_key = space(adata, atlas_key), f"{atlas_key}_fates"
     how = {"groupby": groupby, "random_state": random_state, "n_threads": n_threads}
-    draft = _Draft(adata, where, field, atlas_key=atlas_key, verbose=verbose, **how)
+    draft = _Draft(adata, where, field, atlas_key=atlas_key, **how)
     usable = terminal is None and field is None and _ends(adata, fates_key)
     partial = usable and table(adata.obsm[fates_key]).isna().any(axis=1).mean() > 0.5
     source = adata if usable and not partial else draft.fates(terminal or usable or None)
@@ -133,7 +132,7 @@ def lineages(
         "params": {"atlas_key": atlas_key, "use_rep": where.use_rep},
     }
     if verbose:
-        print(f"lineages to {names}")
+        print(f"lineages along {draft.source.text} to {names}")
     return write(adata, copy, **draft.slots)
 
 
@@ -164,7 +163,9 @@ def drivers(
     known = table(adata.obsm[key]) if key in adata.obsm else pd.DataFrame()
     if name not in known or not known[name].max() > 0:
         how = {"groupby": groupby, "random_state": random_state, "n_threads": n_threads}
-        known = _solve_for(adata, str(fate), atlas_key=atlas_key, verbose=verbose, **how)
+        known = _solve_for(adata, str(fate), atlas_key=atlas_key, **how)
+        if verbose:
+            print(f"no stored fate is {fate!r}; solved for {list(known.columns[known.max() > 0])}")
     probability = known[name].to_numpy(copy=True)
     if cells is not None:
         probability[np.setdiff1d(np.arange(adata.n_obs), select(adata, cells, "cells"))] = np.nan
