@@ -142,7 +142,7 @@ func (r *fieldReader) solve(ctx context.Context, node int) {
 		}
 		return
 	}
-	n.distance, _ = r.path.Length()
+	n.distance = r.found.Length
 	last, heading := r.path.Sides(), r.headings.Row(node)
 	simd.Sub(heading, r.path.Points.Row(last), r.path.Points.Row(last-1))
 	keepOpen(heading, r.frames[1], r.local)

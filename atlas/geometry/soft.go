@@ -52,7 +52,7 @@ func (s softCalculus) log(ctx context.Context, dst, x, y []float64) error {
 	if err := s.follow(ctx, x, y); err != nil {
 		return err
 	}
-	length, _ := s.path.Length()
+	length := s.puller.Measure(&s.path).Length
 	s.heading(dst, 0, s.frames[0])
 	simd.Scale(length, dst)
 	return nil

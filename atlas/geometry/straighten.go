@@ -32,6 +32,7 @@ type straightener struct {
 	router
 	puller      *taut.Puller
 	path, rival taut.Path
+	found       taut.Measure // of path, as it was first found
 	carrier
 }
 
@@ -73,34 +74,45 @@ func (s *straightener) straighten(ctx context.Context, routes []deltanet.Route, 
 	if len(routes) == 0 {
 		return 0, errApart
 	}
-	shortest := 0.0
 	for i, route := range routes {
-		if err := s.pull(ctx, roots[route.Root].Point, frames[route.Root], route.Nodes); err != nil {
+		found, err := s.pull(ctx, roots[route.Root].Point, frames[route.Root], route.Nodes)
+		if err != nil {
 			return 0, err
 		}
-		if length, _ := s.rival.Length(); i == 0 || length < shortest {
-			s.path, s.rival, shortest, root = s.rival, s.path, length, route.Root
+		if i == 0 || (s.found.Torn && !found.Torn) || (found.Torn == s.found.Torn && found.Length < s.found.Length) {
+			s.path, s.rival, s.found, root = s.rival, s.path, found, route.Root
 		}
 	}
-	if err := s.refine(ctx, lengthTolerance); err != nil {
-		return 0, err
+	coarse := s.found
+	for round := 0; round == 0 || (round == 1 && s.found.Shortfall > maxShortfall && !s.finder.Rough()); round++ {
+		if err := s.refine(ctx, lengthTolerance); err != nil {
+			return 0, err
+		}
+		s.found = s.puller.Measure(&s.path)
 	}
-	if _, shortfall := s.path.Length(); shortfall > maxShortfall && !s.finder.Rough() {
-		return root, s.refine(ctx, lengthTolerance)
+	if s.found.Torn && !coarse.Torn {
+		s.found = coarse
 	}
 	return root, nil
 }
 
-// pull leaves in s.rival the route through the nodes, pulled taut. If that draws
-// it through a narrow gap in the data, it starts again with shorter sides.
-func (s *straightener) pull(ctx context.Context, start, frame []float64, nodes []int32) error {
+// pull leaves in s.rival the route through the nodes, pulled taut. If that draws it through a narrow gap in the
+// data or onto another sheet, it starts again with shorter sides, and in the end leaves a route that tears as it lay.
+func (s *straightener) pull(ctx context.Context, start, frame []float64, nodes []int32) (taut.Measure, error) {
 	polygon := s.trace(start, nodes)
 	sides := s.sides(polygon, nodes)
 	for retries := 0; ; retries++ {
 		s.puller.Lay(&s.rival, polygon, sides, frame, s.frames[1])
-		err := s.puller.Tighten(ctx, &s.rival, routeTolerance)
-		if sides *= 2; err != nil || s.finder.Rough() || retries == maxRetries || sides > taut.MaxSides || !s.puller.Leaks(&s.rival) {
-			return err
+		if err := s.puller.Tighten(ctx, &s.rival, routeTolerance); err != nil {
+			return taut.Measure{}, err
+		}
+		found, last := s.puller.Measure(&s.rival), retries == maxRetries || 2*sides > taut.MaxSides
+		if found.Torn && last {
+			s.puller.Lay(&s.rival, polygon, sides, frame, s.frames[1])
+			return s.puller.Measure(&s.rival), nil
+		}
+		if sides *= 2; last || (!found.Torn && (s.finder.Rough() || !s.puller.Leaks(&s.rival))) {
+			return found, nil
 		}
 	}
 }
@@ -136,8 +148,7 @@ func (s *straightener) distance(ctx context.Context, x, y []float64) (float64, e
 	} else if err != nil {
 		return 0, err
 	}
-	length, _ := s.path.Length()
-	return length, nil
+	return s.found.Length, nil
 }
 
 func (s *straightener) geodesic(ctx context.Context, dst atlas.Matrix, x, y []float64) error {

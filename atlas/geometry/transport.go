@@ -42,7 +42,7 @@ func (s *straightener) log(ctx context.Context, dst, x, y []float64) error {
 	if err != nil {
 		return err
 	}
-	length, _ := s.path.Length()
+	length := s.puller.Measure(&s.path).Length
 	setLength(heading, length)
 	simd.Mul(dst, heading, s.frames[0], 1, s.dim, len(dst))
 	return nil

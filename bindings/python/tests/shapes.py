@@ -61,3 +61,11 @@ def rotate(points, ambient, seed=0):
 
 def _noisy(points, noise, rng):
     return points + noise * rng.standard_normal(points.shape) if noise else points
+
+
+def swiss_roll(n, noise, seed=0):
+    """scikit-learn's roll, and each point's place on the unrolled sheet."""
+    rng = np.random.default_rng(seed)
+    t, height = 1.5 * np.pi * (1 + 2 * rng.random(n)), 21 * rng.random(n)
+    X = np.c_[t * np.cos(t), height, t * np.sin(t)] + rng.normal(0, noise, (n, 3))
+    return X, np.c_[(t * np.hypot(1, t) + np.arcsinh(t)) / 2, height]

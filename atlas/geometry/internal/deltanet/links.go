@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/geometry/internal/walk"
 	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/parallel"
@@ -17,8 +18,10 @@ const (
 	// A doubtful link is made dear and not dropped, so that no component comes apart.
 	offSurfaceCost = 4
 	offDataCost    = 1000
-	// maxBow is the height over its chord, in chords, past which a link has left the surface.
+	// maxBow is the height over its chord, in chords, past which a link has left the body of soft charts.
 	maxBow = 0.25
+	// Past creaseBow, a link on a surface may be no arc, and is walked.
+	creaseBow = 0.08
 )
 
 // link leads to a node. Its cost is its length times any penalty.
@@ -84,14 +87,18 @@ func (f *Finder) measure(a, b []float64, care bool) (l link, coastal bool) {
 	}
 	chord, depth := dense.Distance(a, b), depthAt(0.5)
 	bow := dense.Distance(f.sample, f.cursor.Point)
-	l.length = chord + (math.Hypot(chord, 2*min(bow, chord))-chord)*4/3
+	l.length = walk.Arc(chord, bow)
+	torn, steep := false, !f.soft && walk.Steepness(a, b, f.cursor.Frame) > 0.5
+	if steep || (!f.soft && bow > creaseBow*chord) {
+		l.length, torn = f.walker.Length(a, b)
+	}
 	if care {
 		depth = min(depth, depthAt(1.0/6), depthAt(2.0/6), depthAt(4.0/6), depthAt(5.0/6))
 	}
 	switch l.cost = l.length; {
-	case depth < -0.1:
+	case depth < -0.1 || torn:
 		l.cost *= offDataCost
-	case bow > maxBow*chord:
+	case bow > maxBow*chord && f.soft:
 		l.cost *= offSurfaceCost
 	}
 	return l, depth < 1

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/geometry/internal/walk"
 	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
@@ -214,6 +215,7 @@ type Nearby struct {
 type Finder struct {
 	*Net
 	cursor         *atlas.Cursor
+	walker         walk.Walker
 	squares        []float64
 	nearby         []Nearby
 	sample, inward []float64
@@ -226,10 +228,14 @@ func (n *Net) NewFinder(cursor *atlas.Cursor) *Finder {
 	for _, p := range n.patches {
 		most = max(most, p.count)
 	}
-	return &Finder{
+	f := &Finder{
 		Net: n, cursor: cursor, squares: make([]float64, most),
 		sample: make([]float64, n.Points.Cols), inward: make([]float64, n.Points.Cols),
 	}
+	if cursor != nil {
+		f.walker = walk.New(cursor)
+	}
+	return f
 }
 
 // Nearest returns up to k nodes nearest to x, nearest first, from its chart and

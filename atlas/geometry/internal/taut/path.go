@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/geometry/internal/walk"
 	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
@@ -39,21 +40,43 @@ func resize(m *dense.Matrix, rows, cols int) {
 // Sides returns the number of sides.
 func (p *Path) Sides() int { return p.Points.Rows - 1 }
 
-// Length returns the length of the smooth curve through the vertices, and the
-// share of it that the polygon lacks. That shortfall goes as the square of the
-// side, so the polygon through every other vertex lacks four times as much.
-func (p *Path) Length() (length, shortfall float64) {
+// Measure is the length of a path over the surface.
+type Measure struct {
+	Length float64
+	// Shortfall is the share of it that the polygon lacks along its gentle stretches.
+	Shortfall float64
+	// Torn says that the path jumps from one sheet to another.
+	Torn bool
+}
+
+// steepSide is the squared sine of the angle between a side and the surface, at either end, past which it may span a crease.
+const steepSide = 0.15 * 0.15
+
+// Measure returns the length of the curve through the vertices. On a gentle stretch the shortfall goes as the
+// square of the side, so the polygon through every other vertex lacks four times as much. A steep one is walked.
+func (u *Puller) Measure(p *Path) (m Measure) {
 	if p.Sides() == 1 {
-		return dense.Distance(p.Points.Row(0), p.Points.Row(1)), 0
+		return Measure{Length: dense.Distance(p.Points.Row(0), p.Points.Row(1))}
+	}
+	steep := func(i int) bool {
+		a, b := p.Points.Row(i), p.Points.Row(i+1)
+		return !u.soft && max(walk.Steepness(a, b, p.Frames.Row(i)), walk.Steepness(a, b, p.Frames.Row(i+1))) > steepSide
 	}
 	for i := 0; i+2 <= p.Sides(); i += 2 {
 		a, b, c := p.Points.Row(i), p.Points.Row(i+1), p.Points.Row(i+2)
+		if steep(i) || steep(i+1) {
+			first, tornFirst := u.walker.Length(a, b)
+			second, tornSecond := u.walker.Length(b, c)
+			m.Length, m.Torn = m.Length+first+second, m.Torn || tornFirst || tornSecond
+			continue
+		}
 		sides := dense.Distance(a, b) + dense.Distance(b, c)
-		length += sides
-		shortfall += max(0, sides-dense.Distance(a, c)) / 3
+		m.Length += sides
+		m.Shortfall += max(0, sides-dense.Distance(a, c)) / 3
 	}
-	length += shortfall
-	return length, shortfall / length
+	m.Length += m.Shortfall
+	m.Shortfall /= m.Length
+	return m
 }
 
 // Puller lays, refines and tightens paths, for one goroutine.
@@ -64,6 +87,7 @@ type Puller struct {
 	coastal               bool // whether the path has come near the data's edge since it was laid
 	soft                  bool // the atlas has soft charts
 	trial                 Path
+	walker                walk.Walker
 	inward, local, sample []float64
 	step                  dense.Matrix
 	chain                 chain
@@ -76,7 +100,7 @@ func NewPuller(cursor *atlas.Cursor, floor float64) *Puller {
 	ambient := len(cursor.Point)
 	d := len(cursor.Frame) / ambient
 	return &Puller{
-		cursor: cursor, dim: d, ambient: ambient, floor: floor, soft: soft.PlaceOf(&cursor.Site) != nil,
+		cursor: cursor, walker: walk.New(cursor), dim: d, ambient: ambient, floor: floor, soft: soft.PlaceOf(&cursor.Site) != nil,
 		inward: make([]float64, ambient), local: make([]float64, d), sample: make([]float64, ambient),
 	}
 }
