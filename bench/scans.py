@@ -82,11 +82,11 @@ def roll():
     print("\nswiss roll, 1,500 points, noise 0.5: median %, 95th %, shortest ratio")
     ours, theirs = [], []
     for seed in range(2 if args.quick else 8):
-        X, flat = shapes.swiss_roll(1500, 0.5, seed)
-        truth = np.linalg.norm(flat[:10, None] - flat[10:70], axis=2)
-        truth[truth < 10] = 0  # where the noise of the ends alone would decide
-        ours.append(errors(al.learn(X, seed=seed).pairwise_distances(X[:10], X[10:70]), truth))
-        theirs.append(errors(dijkstra(graph_of(X), False, range(10))[:, 10:70], truth))
+        X = shapes.swiss_roll(1500, 0.5, seed)[0]
+        ends, flat = shapes.swiss_roll(70, 0, seed + 100)
+        truth = np.linalg.norm(flat[:10, None] - flat[10:], axis=2)
+        ours.append(errors(al.learn(X, seed=seed).pairwise_distances(ends[:10], ends[10:]), truth))
+        theirs.append(errors(by_graph(X, ends[:10], ends[10:]), truth))
     show("atlaslearn", ours)
     show("15-NN graph", theirs)
 

@@ -57,13 +57,17 @@ func fitAnchors(ctx context.Context, all dense.Matrix, o Options) (*draft, error
 		return nil, err
 	}
 	d := &draft{Options: o, cloud: cloud, rows: rows, positions: positions}
+	if err := d.makeEven(ctx, dim); err != nil {
+		return nil, err
+	}
+	even := d.cloud.Points.Rows
 	if d, err = d.fitCharts(ctx, dim); err != nil {
 		return nil, err
 	}
 	if d.model.Fault() != "" {
 		return nil, check.Errorf("X spans too many orders of magnitude to be fitted; remove its far outliers, or rescale its columns")
 	}
-	d.model.Outliers, d.model.Notes = points.Rows-d.cloud.Points.Rows, d.notes(clear)
+	d.model.Outliers, d.model.Notes = even-d.cloud.Points.Rows, d.notes(points, clear)
 	return d, nil
 }
 
@@ -77,6 +81,9 @@ func (d draft) fitCharts(ctx context.Context, dim int) (*draft, error) {
 		case slices.Contains(keep, true) && !d.layoutGiven():
 			return thin.fitSoft(ctx, keep)
 		}
+	}
+	if d.Dim <= 1 && d.free() && d.NumCharts == 0 && d.cloud.Stepped() {
+		return d.fitChains(ctx)
 	}
 	if ambient := d.cloud.Points.Cols; d.Dim == 0 && ambient <= solidColumns && d.checkDim(ambient, d.cloud.Points.Rows, ambient) == nil {
 		solid, _, err := d.fitThin(ctx, ambient)

@@ -2,7 +2,6 @@ package learn
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"atlaslearn/internal/anchors"
@@ -23,6 +22,8 @@ const (
 	flatColumns = 4
 	// Fewer points cannot overrule a dimension that was given.
 	fewestJudged = 100
+	// Each chart of a chain is weighed at every probe.
+	mostRuns = 1500
 )
 
 // draft is a cloud on its way to a model without labels.
@@ -58,6 +59,40 @@ func (o Options) link(ctx context.Context, points dense.Matrix, positions []int3
 		return neighbors.Given(ctx, points, o.Graph.Start, o.Graph.Index, positions)
 	}
 	return neighbors.Search(ctx, points, min(o.NumNeighbors, points.Rows-1), !o.paper())
+}
+
+// free reports whether the caller has left the graph and the clusters to be chosen.
+func (d *draft) free() bool { return !d.paper() && !d.layoutGiven() && d.Graph == nil }
+
+// makeEven thins the cloud where it is far denser in some directions than in others.
+func (d *draft) makeEven(ctx context.Context, dim int) error {
+	if !d.free() {
+		return nil
+	}
+	keep, err := neighbors.Even(ctx, d.cloud, dim)
+	if keep == nil || err != nil {
+		return err
+	}
+	cloud, kept := d.cloud.Keep(keep)
+	if d.checkSize(len(kept), cloud.Points.Cols) != nil {
+		return nil //nolint:nilerr // too few would be left for the charts that were asked for
+	}
+	d.rows = dense.Gather(d.rows, kept)
+	d.cloud, err = d.link(ctx, cloud.Points, nil)
+	return err
+}
+
+// fitChains returns a draft for curves whose steps are too long for a polynomial to follow: a soft chart for each few points.
+func (d draft) fitChains(ctx context.Context) (_ *draft, err error) {
+	settings := softfit.Settings{Dim: 1, Seed: d.Seed}
+	d.cloud, settings.Clusters, err = neighbors.Chains(ctx, d.cloud, max(2, d.cloud.Points.Rows/mostRuns))
+	if err == nil {
+		err = partition.CheckPieces(len(settings.Clusters), stored.MaxCharts)
+	}
+	if err == nil {
+		d.model, d.clusters, err = softfit.Fit(ctx, d.cloud, softfit.Thin{}, settings)
+	}
+	return &d, err
 }
 
 // dropOutliers takes a dim of 0 for data that is no manifold.
@@ -148,16 +183,4 @@ func (d draft) fitSoft(ctx context.Context, keep []bool) (_ *draft, err error) {
 		d.model, d.clusters, err = softfit.Fit(ctx, d.cloud, thin, settings)
 	}
 	return &d, err
-}
-
-// notes returns the warnings of a finished draft.
-func (d *draft) notes(clearDimension bool) (notes []string) {
-	m := &d.model
-	if !clearDimension && m.NumSoft == 0 && m.Dim < m.AmbientDim {
-		notes = append(notes, fmt.Sprintf("the data shows no clear dimension, so dim = %d is a guess; look at estimate_dimension's spectrum, and pass dim", m.Dim))
-	}
-	if d.NumCharts > 0 && len(m.Charts) > d.NumCharts {
-		notes = append(notes, fmt.Sprintf("n_charts is %d, but the data has %d separate pieces, so each got one chart", d.NumCharts, len(m.Charts)))
-	}
-	return notes
 }

@@ -44,6 +44,7 @@ func Global(ctx context.Context, points dense.Matrix) (*Estimate, error) {
 			if e.Dim, e.Scale, e.Clear = dim, i, true; i <= fallbackScale || e.Worth == 0 {
 				e.Worth = dim
 			}
+			e.lookPast(scales, rank)
 			return e, nil
 		}
 	}
@@ -59,6 +60,25 @@ func Global(ctx context.Context, points dense.Matrix) (*Estimate, error) {
 		e.Worth = e.Dim
 	}
 	return e, nil
+}
+
+// lookPast takes a higher dimension if that stands clear, and sharply, over several larger scales: the
+// smaller ones then saw only the lines or slices in which it was sampled.
+func (e *Estimate) lookPast(scales []scale, rank int) {
+	run, last := 0, 0
+	for i := e.Scale + 1; i < len(scales); i++ {
+		values := usable(e.Spectrum.Row(i)[:rank], scales[i].patch)
+		dim, gap := widestGap(values)
+		if dim != last {
+			run, last = 0, dim
+		}
+		if dim <= e.Dim || !isClear(values, dim, gap) || values[dim] > sharpDrop*values[dim-1] || values[dim-1] < filledShare*values[0] {
+			run = 0
+		} else if run++; run == pastScales {
+			e.Dim, e.Worth, e.Scale = dim, dim, i
+			return
+		}
+	}
 }
 
 // widestGap returns how many of the falling values come before their widest gap, and its share of the first.

@@ -28,6 +28,8 @@ const (
 	localStanding, localDrop = 0.35, 0.5
 	// A part of the cloud may be a manifold if sharpShare of the probes drop to sharpDrop. Less costs thin fits that come to nothing.
 	sharpShare, sharpDrop = 0.15, 0.25
+	// Lines make a surface if they fill its last direction to filledShare of the first over pastScales doublings.
+	filledShare, pastScales = 0.65, 3
 	// Up to cheapRank, thin charts are quick to try on any guess.
 	cheapRank = 3
 	// rankFloor is above the rounding of float32.
