@@ -1,6 +1,8 @@
 package atlas
 
 import (
+	"math"
+
 	"atlaslearn/internal/dense"
 )
 
@@ -38,3 +40,5 @@ func (s *chartSurface) Depth([]float64) float64 { return 1 }
 func (s *chartSurface) Members() ([]int, []float64) { return s.chart[:], s.weight[:] }
 
 func (s *chartSurface) Refuge(dst []float64) { s.charts.Embed(dst, s.chart[0], s.xi) }
+
+func (*chartSurface) Clearance() (distance, reach float64) { return 0, math.Inf(1) }

@@ -22,7 +22,7 @@ func NewCursor(a Atlas) *Cursor {
 	c := &Cursor{Charts: a.NewCharts()}
 	c.Point, c.Frame = make([]float64, a.AmbientDim()), make([]float64, a.Dim()*a.AmbientDim())
 	if m, ok := a.(*Model); ok {
-		surface.Attach(&c.Site, m.kind.NewMover(&c.Site))
+		surface.Attach(&c.Site, m.newMover(&c.Site))
 	} else {
 		surface.Attach(&c.Site, surface.NewSeeker(&c.Site, newChartSurface(a, c.Charts), surface.FinePrecision))
 	}

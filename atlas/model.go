@@ -2,9 +2,11 @@ package atlas
 
 import (
 	"context"
+	"sync"
 
 	"atlaslearn/atlas/internal/blend"
 	"atlaslearn/atlas/internal/soft"
+	"atlaslearn/atlas/internal/span"
 	"atlaslearn/atlas/internal/surface"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/stored"
@@ -15,6 +17,7 @@ type Model struct {
 	data       stored.Model
 	kind       surface.Kind
 	newCharts  func() Charts
+	newMover   func(site *Site) surface.Mover
 	components []int
 }
 
@@ -29,7 +32,22 @@ func NewModel(data stored.Model) *Model {
 		kind := blend.New(data)
 		m.kind, m.newCharts = kind, func() Charts { return kind.NewCharts() }
 	}
+	chosen := sync.OnceValue(m.cheapestMover)
+	m.newMover = func(site *Site) surface.Mover { return chosen()(site) }
 	return m
+}
+
+// probeProducts is about how many products with a row one probe takes. Narrowing a point and widening
+// it with its frame take dim + 3 for each direction of the span, and pay while they are fewer.
+const probeProducts = 300
+
+func (m *Model) cheapestMover() func(site *Site) surface.Mover {
+	narrow := span.Find(m.data, probeProducts/(m.data.Dim+3))
+	if narrow == nil {
+		return m.kind.NewMover
+	}
+	kind := blend.New(narrow.Model)
+	return func(site *Site) surface.Mover { return narrow.NewMover(site, kind) }
 }
 
 // DecodeModel reads the result of [Model.MarshalBinary]. A file that is damaged,

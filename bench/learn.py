@@ -23,16 +23,18 @@ def rms(A, truth):
     return f"RMS {np.sqrt(np.mean(A.support(truth).distance ** 2)):.2g}"
 
 
-def ours(title, X, dim, n_charts, truth):
+def ours(title, X, dim, n_charts, truth, repeats=3):
     harness.heading(f"learn, {title}, {len(X):,} x {X.shape[1]}, {n_charts} charts", args.threads)
-    run = harness.measure(lambda: al.learn(X, dim, n_charts, n_threads=args.threads), repeats=3)
+    run = harness.measure(lambda: al.learn(X, dim, n_charts, n_threads=args.threads), repeats)
     harness.row("atlaslearn", run, rms(run.value, truth))
     return run
 
 
-def papers_partition(X, n_charts):
-    graph = kneighbors_graph(X, 15, mode="distance", n_jobs=args.threads)
-    distances = dijkstra(graph, directed=False)
+def all_pairs(X):
+    return dijkstra(kneighbors_graph(X, 15, mode="distance", n_jobs=args.threads), directed=False)
+
+
+def papers_partition(distances, n_charts):
     return kmedoids.fasterpam(distances, n_charts, random_state=0, n_cpu=args.threads).labels
 
 
@@ -40,9 +42,12 @@ def small():
     import umap
 
     X, truth = shapes.klein(10_000 // SHRINK), shapes.klein(5_000, seed=1)
-    run = ours("Klein", X, 2, 64, truth)
+    run = ours("Klein", X, 2, 64, truth, repeats=10)
     # The pipeline's last step, the quadratic fits, is left out of its time.
-    peer = harness.measure(lambda: papers_partition(X, 64))
+    pairs = harness.measure(lambda: all_pairs(X))
+    harness.row("SciPy's all-pairs Dijkstra alone", pairs, ours=run, target=500)
+    peer = harness.measure(lambda: papers_partition(pairs.value, 64))
+    peer = peer._replace(seconds=peer.seconds + pairs.seconds, megabytes=pairs.megabytes)
     fitted = al.learn(X, 2, method="paper", partition=peer.value.astype(int))
     harness.row("SciPy Dijkstra + FasterPAM", peer, rms(fitted, truth), ours=run, target=200)
     isomap = Isomap(n_neighbors=15, n_jobs=args.threads)

@@ -122,8 +122,8 @@ def speed():
         return f"median error {errors(run.value[:, : len(targets)], truth)[0]:.2f}%"
 
     everyone = np.vstack([targets, X])
-    ours = harness.measure(lambda: al.learn(X).pairwise_distances(source, everyone), 3)
-    peer = harness.measure(lambda: by_heat(X, source, targets), 3)
+    ours = harness.measure(lambda: al.learn(X).pairwise_distances(source, everyone), 7)
+    peer = harness.measure(lambda: by_heat(X, source, targets), 7)
     harness.heading("spot, from one point to all 20,000, with the set-up", args.threads)
     harness.row("learn and pairwise_distances", ours, accuracy(ours))
     harness.row("potpourri3d's heat method", peer, accuracy(peer), ours=ours, target=1)

@@ -113,7 +113,7 @@ func atl_pseudotime_problem(handle cHandle, roots *cMatrix, options *cText, resu
 func putClock(c *call, clock calculus.Clock) {
 	c.info("method", clock.Method())
 	c.putHandle(kindAnswer, answer{evaluate: func(c *call, x, _ *cMatrix) error {
-		distances, err := clock.Evaluate(c.ctx(), c.points("cells", x))
+		distances, err := clock.Evaluate(c.doubting(), c.points("cells", x))
 		c.putMatrix("values", distances)
 		return err
 	}, conclude: func(c *call, times []float64) {

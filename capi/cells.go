@@ -148,7 +148,7 @@ func atl_pca_velocity(velocities, loadings, counts, scale *cMatrix, options *cTe
 //export atl_pseudotime
 func atl_pseudotime(handle cHandle, roots, x *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
 	return run(options, result, progress, failure, func(c *call) error {
-		times, longest, err := cells.Pseudotime(c.ctx(), c.solver(handle), c.points("roots", roots), c.points("cells", x))
+		times, longest, err := cells.Pseudotime(c.doubting(), c.solver(handle), c.points("roots", roots), c.points("cells", x))
 		must(err)
 		c.putFloats("pseudotime", times)
 		c.info("length", longest)

@@ -3,6 +3,7 @@ package main
 import "C"
 
 import (
+	"context"
 	"slices"
 
 	"atlaslearn/atlas/geometry"
@@ -15,6 +16,11 @@ type solverKey struct{}
 func (c *call) solver(handle cHandle) *geometry.Solver {
 	a := c.atlas(handle)
 	return cached(c, handle, solverKey{}, func() (*geometry.Solver, error) { return geometry.NewSolver(a), nil })
+}
+
+// doubting is ctx for a solver, whose warnings it passes on.
+func (c *call) doubting() context.Context {
+	return geometry.WithWarnings(c.ctx(), func(warning error) { c.warn(message(warning, c.base())) })
 }
 
 func (c *call) putCurvature(curvature geometry.Curvature) {
@@ -36,7 +42,7 @@ func atl_distance(handle cHandle, x, y *cMatrix, options *cText, result *cResult
 	return run(options, result, progress, failure, func(c *call) error {
 		var o geometry.Options
 		c.options(&o)
-		distances, err := c.solver(handle).Distance(c.ctx(), c.points("X", x), c.points("Y", y), o)
+		distances, err := c.solver(handle).Distance(c.doubting(), c.points("X", x), c.points("Y", y), o)
 		c.putFloats("distances", distances)
 		return err
 	})
@@ -47,7 +53,7 @@ func atl_pairwise_distances(handle cHandle, x, y *cMatrix, options *cText, resul
 	return run(options, result, progress, failure, func(c *call) error {
 		var o geometry.Options
 		c.options(&o)
-		distances, err := c.solver(handle).PairwiseDistances(c.ctx(), c.points("X", x), c.optionalPoints("Y", y), o)
+		distances, err := c.solver(handle).PairwiseDistances(c.doubting(), c.points("X", x), c.optionalPoints("Y", y), o)
 		c.putMatrix("distances", distances)
 		return err
 	})
@@ -61,7 +67,7 @@ func atl_geodesic(handle cHandle, x, y *cMatrix, options *cText, result *cResult
 			NumPoints int             `json:"n_points"`
 		}{NumPoints: geometry.DefaultGeodesicPoints}
 		c.options(&o)
-		paths, err := c.solver(handle).Geodesic(c.ctx(), c.points("X", x), c.points("Y", y), o.NumPoints, geometry.Options{Method: o.Method})
+		paths, err := c.solver(handle).Geodesic(c.doubting(), c.points("X", x), c.points("Y", y), o.NumPoints, geometry.Options{Method: o.Method})
 		must(err)
 		c.putMatrix("points", paths, o.NumPoints, paths.Cols/o.NumPoints)
 		return nil
@@ -75,7 +81,7 @@ func atl_exp(handle cHandle, x, v *cMatrix, options *cText, result *cResult, pro
 			ReturnEdge bool `json:"return_edge"`
 		}
 		c.options(&o)
-		points, metEdge, err := c.solver(handle).Exp(c.ctx(), c.points("X", x), c.points("V", v))
+		points, metEdge, err := c.solver(handle).Exp(c.doubting(), c.points("X", x), c.points("V", v))
 		c.putMatrix("points", points)
 		c.putBools("edge", metEdge)
 		if first := slices.Index(metEdge, true); first >= 0 && !o.ReturnEdge {
@@ -92,7 +98,7 @@ func atl_log(handle cHandle, x, y *cMatrix, options *cText, result *cResult, pro
 	return run(options, result, progress, failure, func(c *call) error {
 		var o geometry.Options
 		c.options(&o)
-		vectors, err := c.solver(handle).Log(c.ctx(), c.points("X", x), c.points("Y", y), o)
+		vectors, err := c.solver(handle).Log(c.doubting(), c.points("X", x), c.points("Y", y), o)
 		c.putMatrix("vectors", vectors)
 		return err
 	})
@@ -103,7 +109,7 @@ func atl_transport(handle cHandle, x, y, v *cMatrix, options *cText, result *cRe
 	return run(options, result, progress, failure, func(c *call) error {
 		var o geometry.Options
 		c.options(&o)
-		vectors, err := c.solver(handle).Transport(c.ctx(), c.points("X", x), c.points("Y", y), c.points("V", v), o)
+		vectors, err := c.solver(handle).Transport(c.doubting(), c.points("X", x), c.points("Y", y), c.points("V", v), o)
 		c.putMatrix("vectors", vectors)
 		return err
 	})
@@ -112,7 +118,7 @@ func atl_transport(handle cHandle, x, y, v *cMatrix, options *cText, result *cRe
 //export atl_mean
 func atl_mean(handle cHandle, x, weights *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
 	return run(options, result, progress, failure, func(c *call) error {
-		mean, err := c.solver(handle).Mean(c.ctx(), c.points("X", x), c.floats("weights", weights))
+		mean, err := c.solver(handle).Mean(c.doubting(), c.points("X", x), c.floats("weights", weights))
 		c.putFloats("mean", mean)
 		return err
 	})
@@ -137,7 +143,7 @@ func atl_sample(handle cHandle, options *cText, result *cResult, progress *cProg
 //export atl_scalar_curvature
 func atl_scalar_curvature(handle cHandle, x *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
 	return run(options, result, progress, failure, func(c *call) error {
-		curvature, err := c.solver(handle).ScalarCurvature(c.ctx(), c.points("X", x))
+		curvature, err := c.solver(handle).ScalarCurvature(c.doubting(), c.points("X", x))
 		c.putCurvature(curvature)
 		return err
 	})
@@ -146,7 +152,7 @@ func atl_scalar_curvature(handle cHandle, x *cMatrix, options *cText, result *cR
 //export atl_sectional_curvature
 func atl_sectional_curvature(handle cHandle, x, u, v *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
 	return run(options, result, progress, failure, func(c *call) error {
-		curvature, err := c.solver(handle).SectionalCurvature(c.ctx(), c.points("X", x), c.points("U", u), c.points("V", v))
+		curvature, err := c.solver(handle).SectionalCurvature(c.doubting(), c.points("X", x), c.points("U", u), c.points("V", v))
 		c.putCurvature(curvature)
 		return err
 	})

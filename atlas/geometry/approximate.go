@@ -31,11 +31,12 @@ func newApproximator(a atlas.Atlas, net *deltanet.Net, naive bool) *approximator
 
 func (p *approximator) distance(_ context.Context, x, y []float64) (float64, error) {
 	p.placeInOrder(x, y)
-	if length, ok := p.shortcut(&p.ends[0], &p.ends[1]); ok {
-		return length, nil
+	length, ok := p.shortcut(&p.ends[0], &p.ends[1])
+	if !ok {
+		p.finder.Grow(&p.tree, p.ends[:1], &p.ends[1])
+		length, p.doubt = p.tree.Length(&p.ends[1])
 	}
-	p.finder.Grow(&p.tree, p.ends[:1], &p.ends[1])
-	return p.tree.Length(&p.ends[1]), nil
+	return length, nil
 }
 
 // shortcut returns the distance between two ends that are too near to need the net.
@@ -44,10 +45,12 @@ func (p *approximator) shortcut(a, b *deltanet.End) (length float64, ok bool) {
 		charts := p.cursor.Charts
 		first, second := charts.Locate(p.xi, a.Point), charts.Locate(p.next, b.Point)
 		if charts.Transition(p.other, second, first, p.next); first == second || charts.InDomain(first, p.other) {
+			p.doubt = p.finder.Doubts.Chart(first)
 			return max(p.lineLength(first, p.xi, p.other), dense.Distance(a.Point, b.Point)), true
 		}
 	}
-	return p.finder.Adjacent(a, b)
+	length, p.doubt, ok = p.finder.Adjacent(a, b)
+	return length, ok
 }
 
 // lineLength integrates the speed along the straight line between two
@@ -72,6 +75,7 @@ func (p *approximator) route(x, y []float64) (atlas.Matrix, error) {
 	if len(routes) == 0 {
 		return atlas.Matrix{}, errApart
 	}
+	p.doubt = routes[0].Doubt
 	return p.trace(p.ends[0].Point, routes[0].Nodes), nil
 }
 

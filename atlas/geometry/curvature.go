@@ -5,11 +5,13 @@ import (
 	"math"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/geometry/internal/doubt"
 	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
+	"atlaslearn/internal/stored"
 )
 
 // minCurvatureWeight is the weight below which a chart is left out of the average.
@@ -18,6 +20,10 @@ const minCurvatureWeight = 0.02
 
 // hiddenErrors is the size, in standard errors, of the terms that a fit can fail to notice.
 const hiddenErrors = 2
+
+// The terms past a quartic leave a residual of up to nextTerms spreads times the fourth power of
+// the chart's turn in one, and second derivatives of residualBending times that over the squared spread.
+const nextTerms, residualBending = 0.3, 5
 
 // Curvature holds a curvature for each point, and its standard error from the
 // fit, which is 0 on an exact atlas.
@@ -37,11 +43,22 @@ func (s *Solver) SectionalCurvature(ctx context.Context, x, u, v atlas.Points) (
 	if s.atlas.Dim() < 2 {
 		return Curvature{}, check.Errorf("a curve has no tangent planes, and so no sectional curvature; its scalar curvature is 0")
 	}
-	return s.curvature(ctx, s.arg("X", x), s.arg("U", u), s.arg("V", v))
+	return s.curvature(ctx, s.arg("X", x), s.vectors("U", u), s.vectors("V", v))
 }
 
 func (s *Solver) curvature(ctx context.Context, args ...batch.Arg) (Curvature, error) {
-	worker := func() rowFunc { return newBender(s.atlas).measure }
+	var tally doubt.Tally
+	defer report(ctx, &tally, "X")
+	worker := func() rowFunc {
+		b := newBender(s.atlas)
+		return func(dst []float64, row int, in [][]float64) error {
+			err := b.measure(dst, row, in)
+			if b.dim > 1 {
+				tally.Add(row, s.doubts.Near(b.cursor.Chart, b.cursor.Point))
+			}
+			return err
+		}
+	}
 	d := s.atlas.Dim()
 	_, known := s.atlas.NewCharts().(atlas.Curved)
 	tooLarge := check.Output("learn the atlas with a lower dim, or run PCA first", 16*d*d, max(d*d, s.atlas.AmbientDim()))
@@ -112,6 +129,7 @@ func spanPlane(plane atlas.Matrix, vectors [][]float64, row int, tangent func(ds
 // gives both its bias, the trace of Q C, and its variance.
 type bender struct {
 	cursor                    *atlas.Cursor
+	charts                    []stored.Chart // of a learned atlas
 	dim                       int
 	home, xi                  []float64
 	plane                     atlas.Matrix
@@ -124,7 +142,12 @@ type bender struct {
 func newBender(a atlas.Atlas) *bender {
 	d, ambient := a.Dim(), a.AmbientDim()
 	floats := func(n int) []float64 { return make([]float64, n) }
+	var charts []stored.Chart
+	if model, ok := a.(*atlas.Model); ok {
+		charts = model.Stored().Charts
+	}
 	return &bender{
+		charts: charts,
 		cursor: atlas.NewCursor(a), dim: d, home: floats(d), xi: floats(d), plane: atlas.NewMatrix(2, ambient),
 		frame: floats(d * ambient), metric: floats(d * d), basis: floats(d * d), projector: floats(d * d),
 		hessian: floats(d * d * ambient), along: floats(d * d * d), image: floats(d * d * ambient),
@@ -154,20 +177,17 @@ func (b *bender) measure(dst []float64, row int, in [][]float64) error {
 		}
 		if c.Charts.Transition(b.xi, home, chart, b.home); b.prepare(chart, sectional) {
 			value, standardError := b.gauss(chart)
+			standardError = math.Hypot(standardError, b.truncation(chart, value, standardError, sectional))
 			dst[0], dst[1], total = dst[0]+weight*value, dst[1]+weight*standardError, total+weight
 		}
 	}
 	if total == 0 {
 		return check.Errorf("the atlas is degenerate at row %v of X, and has no curvature there; see its report", check.Index(row))
 	}
-	planes := float64(b.dim * (b.dim - 1))
 	if sectional {
-		total, planes = 2*total, 1
+		total *= 2
 	}
 	simd.Scale(1/total, dst)
-	// The fit also lacks the higher terms that the noise hid. Across a chart of radius r
-	// they change a curvature K by about K^2 r^2, but by no more than could have been hidden.
-	dst[1] = math.Hypot(dst[1], min(hiddenErrors*dst[1], dst[0]*dst[0]*c.Scale*c.Scale/planes))
 	return nil
 }
 
@@ -239,4 +259,25 @@ func (b *bender) gauss(chart int) (value, standardError float64) {
 		value, standardError = value/(kept*kept), standardError/(kept*kept)
 	}
 	return value, standardError
+}
+
+// truncation returns the error from the terms past a chart's degree, after gauss.
+func (b *bender) truncation(chart int, value, fromNoise float64, sectional bool) float64 {
+	if b.charts == nil {
+		return 0
+	}
+	c, planes := &b.charts[chart], float64(b.dim*(b.dim-1))
+	if sectional {
+		planes = 2
+	}
+	// On clean data they are all of its residual, and unlike noise do not average out. They are at most what its bending suggests.
+	radius := dense.Norm(c.Spread)
+	spread := radius / math.Sqrt(float64(b.dim))
+	residual := min(c.Noise, nextTerms*spread*math.Pow(dense.Norm(b.hessian)*spread, 4))
+	beyond := 2 * dense.Norm(b.image) * residualBending * residual / (spread * spread)
+	if c.Degree >= 4 {
+		return beyond
+	}
+	// Quartic terms that the noise hid change a curvature K by about K^2 r^2, but by no more than could have been hidden.
+	return max(beyond, min(hiddenErrors*fromNoise, value*value*radius*radius/planes))
 }

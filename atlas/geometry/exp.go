@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/geometry/internal/doubt"
 	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
@@ -26,7 +27,7 @@ const (
 // Exp follows the geodesic from each row of x with the velocity in that of v,
 // for unit time. One that meets the data's edge ends there, and metEdge says so.
 func (s *Solver) Exp(ctx context.Context, x, v atlas.Points) (ends atlas.Matrix, metEdge []bool, err error) {
-	loop := batch.Loop{Stage: "following geodesics", Grain: 4 * s.grain(Accurate), Args: []batch.Arg{s.arg("X", x), s.arg("V", v)}}
+	loop := batch.Loop{Stage: "following geodesics", Grain: 4 * s.grain(Accurate), Args: []batch.Arg{s.arg("X", x), s.vectors("V", v)}}
 	rows, err := batch.Rows(loop.Args...)
 	if err == nil {
 		err = check.Output("pass fewer rows at a time", rows, s.atlas.AmbientDim())
@@ -35,6 +36,7 @@ func (s *Solver) Exp(ctx context.Context, x, v atlas.Points) (ends atlas.Matrix,
 		return atlas.Matrix{}, nil, err
 	}
 	metEdge = make([]bool, rows)
+	var tally doubt.Tally
 	ends, err = loop.Map(ctx, s.atlas.AmbientDim(), func() rowFunc {
 		if s.closed != nil {
 			f := s.closed.NewFormulas()
@@ -46,15 +48,17 @@ func (s *Solver) Exp(ctx context.Context, x, v atlas.Points) (ends atlas.Matrix,
 				return err
 			}
 		}
-		shooter := newShooter(s.atlas)
+		shooter := newShooter(s.atlas, s.doubts)
 		return func(dst []float64, row int, in [][]float64) (err error) {
 			metEdge[row], err = shooter.exp(ctx, dst, in[0], in[1], row)
+			tally.Add(row, shooter.doubt)
 			return err
 		}
 	})
-	if err != nil {
+	if ends, err = s.widen(ends, true, err); err != nil {
 		return atlas.Matrix{}, nil, err
 	}
+	report(ctx, &tally, "X and V")
 	return ends, metEdge, nil
 }
 
@@ -64,15 +68,17 @@ func (s *Solver) Exp(ctx context.Context, x, v atlas.Points) (ends atlas.Matrix,
 // steps is of fourth order, and needs neither coordinates nor second derivatives.
 type shooter struct {
 	cursor *atlas.Cursor
+	doubts *doubt.Map
+	doubt  doubt.Set // about the last geodesic
 	// A state is a point, less the step's start, and then a unit velocity.
 	table          [expOrder][]float64
 	start, heading []float64
 	at, inward     []float64
 }
 
-func newShooter(a atlas.Atlas) *shooter {
+func newShooter(a atlas.Atlas, doubts *doubt.Map) *shooter {
 	floats := func() []float64 { return make([]float64, a.AmbientDim()) }
-	s := &shooter{cursor: atlas.NewCursor(a), start: floats(), heading: floats(), at: floats(), inward: floats()}
+	s := &shooter{cursor: atlas.NewCursor(a), doubts: doubts, start: floats(), heading: floats(), at: floats(), inward: floats()}
 	for i := range s.table {
 		s.table[i] = make([]float64, 2*a.AmbientDim())
 	}
@@ -82,6 +88,7 @@ func newShooter(a atlas.Atlas) *shooter {
 func (s *shooter) exp(ctx context.Context, dst, x, v []float64, row int) (metEdge bool, err error) {
 	c := s.cursor
 	c.Project(x)
+	s.doubt = s.doubts.Near(c.Chart, c.Point)
 	copy(s.heading, v)
 	keepOpen(s.heading, openFrame(c), s.at)
 	left := dense.Norm(s.heading)
@@ -114,7 +121,7 @@ func (s *shooter) exp(ctx context.Context, dst, x, v []float64, row int) (metEdg
 			s.strideToEdge(step, scale, floor)
 		}
 		c.Tangent(s.heading, s.table[0][len(dst):])
-		left -= step
+		left, s.doubt = left-step, s.doubt|s.doubts.Near(c.Chart, c.Point)
 	}
 	c.Settle(c.Point)
 	c.Confine()

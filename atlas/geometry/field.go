@@ -9,6 +9,7 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/atlas/geometry/internal/deltanet"
+	"atlaslearn/atlas/geometry/internal/doubt"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
@@ -18,6 +19,9 @@ import (
 
 // fieldNodes is the number of nodes from which a point's distance is interpolated.
 const fieldNodes = 4
+
+// A point within nearShare of a chart's scale lands where it would be projected, to a fine net's accuracy.
+const nearShare = 0.1
 
 // DistancesFrom returns the distance from each row of y to the nearest of the
 // roots, by the Interpolated method: infinite in a component with no root. It
@@ -30,10 +34,12 @@ func (s *Solver) DistancesFrom(ctx context.Context, roots, y atlas.Points) ([]fl
 	if from.Rows == 0 {
 		return nil, check.Errorf("roots has no rows; pass at least one point to measure from")
 	}
-	return s.distancesFrom(ctx, from, s.arg("Y", y))
+	var tally doubt.Tally
+	defer report(ctx, &tally, "Y")
+	return s.distancesFrom(ctx, from, s.arg("Y", y), &tally)
 }
 
-func (s *Solver) distancesFrom(ctx context.Context, roots atlas.Matrix, y batch.Arg) ([]float64, error) {
+func (s *Solver) distancesFrom(ctx context.Context, roots atlas.Matrix, y batch.Arg, tally *doubt.Tally) ([]float64, error) {
 	loop := batch.Loop{Stage: "measuring distances", Grain: 64, Args: []batch.Arg{y}}
 	if s.closed != nil {
 		out, err := loop.Map(ctx, 1, func() rowFunc {
@@ -55,9 +61,11 @@ func (s *Solver) distancesFrom(ctx context.Context, roots atlas.Matrix, y batch.
 	}
 	out, err := loop.Map(ctx, 1, func() rowFunc {
 		r := &fieldReader{field: field, straightener: newStraightener(s.atlas, field.net)}
-		r.point, r.frame = make([]float64, y.Cols), make([]float64, len(r.cursor.Frame))
-		return func(dst []float64, _ int, in [][]float64) (err error) {
-			dst[0], err = r.read(ctx, in[0])
+		r.point, r.frame = make([]float64, roots.Cols), make([]float64, len(r.cursor.Frame))
+		return func(dst []float64, row int, in [][]float64) (err error) {
+			if dst[0], err = r.read(ctx, in[0]); !math.IsInf(dst[0], 1) {
+				tally.Add(row, r.nodes[r.around[0].Node].Doubt)
+			}
 			return err
 		}
 	})
@@ -76,10 +84,9 @@ type field struct {
 }
 
 type fieldNode struct {
-	once     sync.Once
-	distance float64
-	root     int
-	err      error
+	deltanet.Arrival
+	once sync.Once
+	err  error
 }
 
 // attachAll projects the points, links them to the net, and passes each one's frame to visit.
@@ -118,7 +125,13 @@ func (s *Solver) newField(ctx context.Context, roots atlas.Matrix) (*field, erro
 		node := f.roots[i].Node()
 		f.rootsAt[node] = append(f.rootsAt[node], i)
 	}
-	net.NewFinder(nil).Grow(&f.fromRoots, f.roots, nil)
+	if !net.Marches() {
+		net.NewFinder(nil).Grow(&f.fromRoots, f.roots, nil)
+		return f, nil
+	}
+	for node, arrival := range net.March(f.roots, f.headings) {
+		f.nodes[node].once.Do(func() { f.nodes[node].Arrival = arrival })
+	}
 	return f, nil
 }
 
@@ -136,13 +149,13 @@ func (r *fieldReader) solve(ctx context.Context, node int) {
 	r.cursor.Probe(r.net.Points.Row(node))
 	r.mark(1)
 	routes := r.finder.Routes(&r.fromRoots, &r.ends[1], r.routeCount())
-	if n.root, n.err = r.straighten(ctx, routes, r.roots, r.rootFrames); n.err != nil {
+	if n.Root, n.err = r.straighten(ctx, routes, r.roots, r.rootFrames); n.err != nil {
 		if errors.Is(n.err, errApart) {
-			n.distance, n.err = math.Inf(1), nil
+			n.Distance, n.err = math.Inf(1), nil
 		}
 		return
 	}
-	n.distance = r.found.Length
+	n.Distance, n.Doubt = r.found.Length, r.doubt
 	last, heading := r.path.Sides(), r.headings.Row(node)
 	simd.Sub(heading, r.path.Points.Row(last), r.path.Points.Row(last-1))
 	keepOpen(heading, r.frames[1], r.local)
@@ -151,7 +164,9 @@ func (r *fieldReader) solve(ctx context.Context, node int) {
 
 // read returns the field at the projection of y.
 func (r *fieldReader) read(ctx context.Context, y []float64) (float64, error) {
-	r.cursor.Project(y)
+	if !r.net.Marches() || !deltanet.Land(r.cursor, y, r.point) || dense.Distance(y, r.cursor.Point) > nearShare*r.cursor.Scale {
+		r.cursor.Project(y)
+	}
 	copy(r.point, r.cursor.Point)
 	r.frame = append(r.frame[:0], openFrame(r.cursor)...)
 	r.around = append(r.around[:0], r.finder.Nearest(r.point, r.cursor.Chart, fieldNodes)...)
@@ -161,21 +176,21 @@ func (r *fieldReader) read(ctx context.Context, y []float64) (float64, error) {
 	shortest, side, direct := math.Inf(1), r.around[0].Node, math.Inf(1)
 	for _, near := range r.around {
 		n := &r.nodes[near.Node]
-		if n.once.Do(func() { r.solve(ctx, int(near.Node)) }); n.err != nil || math.IsInf(n.distance, 1) {
-			return n.distance, n.err
+		if n.once.Do(func() { r.solve(ctx, int(near.Node)) }); n.err != nil || math.IsInf(n.Distance, 1) {
+			return n.Distance, n.err
 		}
 		if square, _ := r.extend(near.Node, r.point); square < shortest {
 			shortest, side = square, near.Node
 		}
 		// Near a root the headings fan out too fast to interpolate, and the arc from it is as good.
-		if n.distance < 2*near.Distance {
-			direct = min(direct, r.arc(n.root))
+		if n.Distance < 2*near.Distance {
+			direct = min(direct, r.arc(n.Root))
 		}
 		for _, root := range r.rootsAt[near.Node] {
 			direct = min(direct, r.arc(root))
 		}
 	}
-	root := r.nodes[side].root
+	root := r.nodes[side].Root
 	if direct <= r.arc(root) {
 		return direct, nil
 	}
@@ -191,7 +206,7 @@ func (r *fieldReader) read(ctx context.Context, y []float64) (float64, error) {
 // of which curvature adds some multiple.
 func (r *fieldReader) extend(node int32, x []float64) (square, across float64) {
 	simd.Sub(r.chord, x, r.net.Points.Row(int(node)))
-	distance, along, offset := r.nodes[node].distance, simd.Dot(r.chord, r.headings.Row(int(node))), simd.Dot(r.chord, r.chord)
+	distance, along, offset := r.nodes[node].Distance, simd.Dot(r.chord, r.headings.Row(int(node))), simd.Dot(r.chord, r.chord)
 	return distance*(distance+2*along) + offset, offset - along*along
 }
 
@@ -209,7 +224,7 @@ func (r *fieldReader) interpolate() float64 {
 		square, across, total = square+weight*s, across+weight*a, total+weight
 		for _, other := range r.around {
 			s, a = r.extend(near.Node, r.net.Points.Row(int(other.Node)))
-			distance := r.nodes[other.Node].distance
+			distance := r.nodes[other.Node].Distance
 			misfit, leverage = misfit+a*(distance*distance-s), leverage+a*a
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/geometry/internal/doubt"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/parallel"
@@ -34,24 +35,32 @@ func (s *Solver) Mean(ctx context.Context, x atlas.Points, weights []float64) ([
 	if err != nil {
 		return nil, err
 	}
-	m := &meanFinder{Solver: s, points: points, tolerance: 1e-4, rounds: 40}
+	// From here on all points are in the solver's own coordinates.
+	narrow := *s
+	narrow.span = nil
+	m := &meanFinder{Solver: &narrow, points: points, tolerance: 1e-4, rounds: 40}
 	if m.newCalculus, err = s.prepare(ctx, Accurate); err != nil {
 		return nil, err
 	}
 	if s.closed != nil {
 		m.formulas, m.tolerance, m.rounds = s.closed.NewFormulas(), 1e-12, 500
 	} else {
-		m.shooter = newShooter(s.atlas)
+		m.shooter = newShooter(s.atlas, nil)
 	}
-	quiet, few := parallel.WithProgress(ctx, nil), thin(all, meanSample)
+	quiet, few := WithWarnings(parallel.WithProgress(ctx, nil), nil), thin(all, meanSample)
 	mean, err := m.start(quiet, all, few)
 	if err == nil && len(few) < len(all) {
 		mean, err = m.descend(quiet, mean, few)
 	}
+	if err == nil {
+		mean, err = m.descend(ctx, mean, all)
+	}
 	if err != nil {
 		return nil, err
 	}
-	return m.descend(ctx, mean, all)
+	report(ctx, m.tally, "X")
+	out, err := s.widen(atlas.Matrix{Rows: 1, Cols: len(mean), Data: mean}, true, nil)
+	return out.Data, err
 }
 
 // mass is a row and its share of the weight.
@@ -113,6 +122,7 @@ type meanFinder struct {
 	shooter     *shooter       // or this
 	tolerance   float64
 	rounds      int
+	tally       *doubt.Tally // of the last pull
 }
 
 // exp returns the end of the step v from the projection of x.
@@ -141,6 +151,7 @@ func (m *meanFinder) pull(ctx context.Context, x []float64, masses []mass) (mean
 		vector []float64
 	}
 	ambient := len(x)
+	m.tally = new(doubt.Tally)
 	grain := max(m.grain(Accurate), (len(masses)+meanChunks-1)/meanChunks)
 	sums := atlas.NewMatrix((len(masses)+grain-1)/grain, ambient+1)
 	advance := parallel.Stage(ctx, "averaging", len(masses))
@@ -153,6 +164,7 @@ func (m *meanFinder) pull(ctx context.Context, x []float64, masses []mass) (mean
 				} else if err != nil {
 					return err
 				}
+				m.tally.Add(mass.row, s.doubted())
 				simd.Axpy(mass.weight, s.vector, sum[:ambient])
 				sum[ambient] += mass.weight * simd.Dot(s.vector, s.vector)
 			}

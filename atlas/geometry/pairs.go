@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/geometry/internal/doubt"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/simd"
@@ -42,10 +43,11 @@ func (s *Solver) Geodesic(ctx context.Context, x, y atlas.Points, count int, opt
 	if err := check.Output("lower n_points", count, ambient); err != nil {
 		return atlas.Matrix{}, err
 	}
-	return s.mapPairs(ctx, "tracing geodesics", method, count*ambient, []batch.Arg{s.arg("X", x), s.arg("Y", y)},
+	out, err := s.mapPairs(ctx, "tracing geodesics", method, count*ambient, []batch.Arg{s.arg("X", x), s.arg("Y", y)},
 		func(c calculus, dst []float64, in [][]float64) error {
 			return c.geodesic(ctx, atlas.Matrix{Rows: count, Cols: ambient, Data: dst}, in[0], in[1])
 		})
+	return s.widen(out, true, err)
 }
 
 // Log returns the tangent vector at each row of x that points along the shortest
@@ -55,8 +57,9 @@ func (s *Solver) Log(ctx context.Context, x, y atlas.Points, options Options) (a
 	if err != nil {
 		return atlas.Matrix{}, err
 	}
-	return s.mapPairs(ctx, "taking logarithms", method, s.atlas.AmbientDim(), []batch.Arg{s.arg("X", x), s.arg("Y", y)},
+	out, err := s.mapPairs(ctx, "taking logarithms", method, s.atlas.AmbientDim(), []batch.Arg{s.arg("X", x), s.arg("Y", y)},
 		func(c calculus, dst []float64, in [][]float64) error { return c.log(ctx, dst, in[0], in[1]) })
+	return s.widen(out, false, err)
 }
 
 // Transport carries each row of v from that of x to that of y, parallel along
@@ -66,10 +69,11 @@ func (s *Solver) Transport(ctx context.Context, x, y, v atlas.Points, options Op
 	if err != nil {
 		return atlas.Matrix{}, err
 	}
-	return s.mapPairs(ctx, "transporting", method, s.atlas.AmbientDim(), []batch.Arg{s.arg("X", x), s.arg("Y", y), s.arg("V", v)},
+	out, err := s.mapPairs(ctx, "transporting", method, s.atlas.AmbientDim(), []batch.Arg{s.arg("X", x), s.arg("Y", y), s.vectors("V", v)},
 		func(c calculus, dst []float64, in [][]float64) error {
 			return c.transport(ctx, dst, in[0], in[1], in[2])
 		})
+	return s.widen(out, false, err)
 }
 
 // byFormula is the calculus of a manifold with closed forms.
@@ -81,6 +85,8 @@ type byFormula struct {
 func newByFormula(closed atlas.ClosedForm, ambient int) *byFormula {
 	return &byFormula{closed.NewFormulas(), make([]float64, ambient), make([]float64, ambient)}
 }
+
+func (f *byFormula) doubted() doubt.Set { return 0 }
 
 func (f *byFormula) distance(_ context.Context, x, y []float64) (float64, error) {
 	return f.formulas.Distance(x, y), nil

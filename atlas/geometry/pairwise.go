@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/geometry/internal/doubt"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/parallel"
@@ -22,7 +23,7 @@ func (s *Solver) PairwiseDistances(ctx context.Context, x, y atlas.Points, optio
 	if err != nil {
 		return atlas.Matrix{}, err
 	}
-	t := table{rows: s.arg("X", x), cols: s.arg("Y", y), within: y == nil}
+	t := table{rows: s.arg("X", x), cols: s.arg("Y", y), within: y == nil, doubts: new(doubt.Tally)}
 	if t.within {
 		t.cols = t.rows
 	}
@@ -57,6 +58,7 @@ func (s *Solver) PairwiseDistances(ctx context.Context, x, y atlas.Points, optio
 	if err != nil {
 		return atlas.Matrix{}, err
 	}
+	report(ctx, t.doubts, t.cols.Name)
 	return t.out, nil
 }
 
@@ -65,6 +67,7 @@ type table struct {
 	rows, cols      batch.Arg
 	within, flipped bool
 	out             atlas.Matrix
+	doubts          *doubt.Tally // by column
 }
 
 // first returns the first column of a row that is not known by symmetry.
@@ -98,6 +101,7 @@ func (s *Solver) fillByPairs(ctx context.Context, t table, rows atlas.Matrix) er
 				var distance float64
 				if distance, err = c.distance(ctx, rows.Row(row), in[0]); err == nil {
 					t.set(row, col, distance)
+					t.doubts.Add(col, c.doubted())
 					err = ctx.Err()
 				}
 			}
@@ -112,7 +116,7 @@ func (s *Solver) fillByFields(ctx context.Context, t table, rows atlas.Matrix) e
 		quiet, advance = parallel.WithProgress(ctx, nil), parallel.Stage(ctx, "measuring distances", rows.Rows)
 	}
 	for row := range rows.Rows {
-		distances, err := s.distancesFrom(quiet, rows.Slice(row, row+1), t.cols)
+		distances, err := s.distancesFrom(quiet, rows.Slice(row, row+1), t.cols, t.doubts)
 		if err != nil {
 			return err
 		}
@@ -150,8 +154,9 @@ func (s *Solver) fillByGraph(ctx context.Context, t table, rows atlas.Matrix, na
 				}
 				length, ok := p.shortcut(&p.ends[0], &goals[col])
 				if !ok {
-					length = p.tree.Length(&goals[col])
+					length, p.doubt = p.tree.Length(&goals[col])
 				}
+				t.doubts.Add(col, p.doubt)
 				t.set(row, col, length)
 			}
 			advance(1)

@@ -6,6 +6,7 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/atlas/geometry/internal/deltanet"
+	"atlaslearn/atlas/geometry/internal/doubt"
 	"atlaslearn/internal/dense"
 )
 
@@ -19,6 +20,7 @@ type router struct {
 	tree    deltanet.Tree
 	direct  [1]deltanet.Route // the route of no nodes
 	polygon atlas.Matrix
+	doubt   doubt.Set // about the last result
 }
 
 func newRouter(a atlas.Atlas, net *deltanet.Net) router {
@@ -26,6 +28,8 @@ func newRouter(a atlas.Atlas, net *deltanet.Net) router {
 	fitted, _ := a.(atlas.Fitted)
 	return router{cursor: cursor, finder: net.NewFinder(cursor), fitted: fitted}
 }
+
+func (r *router) doubted() doubt.Set { return r.doubt }
 
 // mark makes the place of the cursor an end.
 func (r *router) mark(end int) {
@@ -37,6 +41,7 @@ func (r *router) mark(end int) {
 
 // place makes the projections of x and y the ends.
 func (r *router) place(x, y []float64) {
+	r.doubt = 0
 	for end, point := range [2][]float64{x, y} {
 		r.cursor.Project(point)
 		r.mark(end)
@@ -57,7 +62,8 @@ func (r *router) routes(most int) []deltanet.Route {
 	if r.fitted != nil && r.fitted.Component(from.Chart) != r.fitted.Component(to.Chart) {
 		return nil
 	}
-	if _, ok := r.finder.Adjacent(from, to); ok {
+	if _, reasons, ok := r.finder.Adjacent(from, to); ok {
+		r.direct[0].Doubt = reasons
 		return r.direct[:]
 	}
 	r.finder.Grow(&r.tree, r.ends[:1], to)

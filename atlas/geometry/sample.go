@@ -70,10 +70,7 @@ func (s *Solver) Sample(ctx context.Context, n int, seed uint64) (atlas.Matrix, 
 		advance(hi - lo)
 		return nil
 	})
-	if err != nil {
-		return atlas.Matrix{}, err
-	}
-	return out, nil
+	return s.widen(out, true, err)
 }
 
 // seedStream starts a row's stream. The generator is linear in its state, so

@@ -8,7 +8,9 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/atlas/geometry/internal/deltanet"
+	"atlaslearn/atlas/geometry/internal/doubt"
 	"atlaslearn/atlas/internal/soft"
+	"atlaslearn/atlas/internal/span"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
 )
@@ -52,23 +54,35 @@ func (m Method) choose(offered ...Method) (Method, error) {
 	return m, nil
 }
 
+// widestSpan bounds the search for the span of the charts, whose cost grows as its square.
+const widestSpan = 512
+
 // Solver does geometry on one atlas. It builds its net when an operation first
 // needs it, and keeps it. It is safe for concurrent use.
 type Solver struct {
-	atlas    atlas.Atlas
+	atlas    atlas.Atlas      // in narrow coordinates, if there is a span
+	span     *span.Span       // or nil
 	closed   atlas.ClosedForm // or nil
+	doubts   *doubt.Map
 	net      lazy[deltanet.Net]
 	proposal lazy[proposal]
 }
 
-// NewSolver returns a solver for the atlas. That costs nothing until it is used.
+// NewSolver returns a solver for the atlas. If the charts span few of its columns, the solver works in those directions alone.
 func NewSolver(a atlas.Atlas) *Solver {
-	closed, _ := a.(atlas.ClosedForm)
-	return &Solver{atlas: a, closed: closed, net: newLazy[deltanet.Net](), proposal: newLazy[proposal]()}
+	s := &Solver{atlas: a, net: newLazy[deltanet.Net](), proposal: newLazy[proposal]()}
+	if model, ok := a.(*atlas.Model); ok {
+		if s.span = span.Find(model.Stored(), widestSpan); s.span != nil {
+			s.atlas = atlas.NewModel(s.span.Model)
+		}
+	}
+	s.closed, _ = a.(atlas.ClosedForm)
+	s.doubts = doubt.NewMap(s.atlas)
+	return s
 }
 
 func (s *Solver) buildNet(ctx context.Context) (*deltanet.Net, error) {
-	return s.net.get(ctx, func() (*deltanet.Net, error) { return deltanet.New(ctx, s.atlas) })
+	return s.net.get(ctx, func() (*deltanet.Net, error) { return deltanet.New(ctx, s.atlas, s.doubts) })
 }
 
 // lazy holds a value that is built once. Unlike with sync.Once, a caller can
@@ -104,6 +118,8 @@ type calculus interface {
 	geodesic(ctx context.Context, dst atlas.Matrix, x, y []float64) error
 	log(ctx context.Context, dst, x, y []float64) error
 	transport(ctx context.Context, dst, x, y, v []float64) error
+	// doubted gives the reasons to doubt the last result.
+	doubted() doubt.Set
 }
 
 // prepare readies a method, and returns the maker of its calculus.
@@ -119,31 +135,6 @@ func (s *Solver) prepare(ctx context.Context, method Method) (func() calculus, e
 		return func() calculus { return newStraightener(s.atlas, net) }, err
 	}
 	return func() calculus { return newApproximator(s.atlas, net, method == Naive) }, err
-}
-
-// validator returns the check that a row stands for a point of the manifold, for one goroutine.
-func (s *Solver) validator() func(name string, row int, x []float64) error {
-	if s.closed == nil {
-		return func(string, int, []float64) error { return nil }
-	}
-	return s.closed.NewFormulas().Validate
-}
-
-// gather returns a whole argument of points, checked.
-func (s *Solver) gather(name string, points atlas.Points) (atlas.Matrix, error) {
-	if _, err := batch.Rows(s.arg(name, points)); err != nil {
-		return atlas.Matrix{}, err
-	}
-	m, err := batch.Gather(name, points)
-	validate := s.validator()
-	for row := 0; row < m.Rows && err == nil; row++ {
-		err = validate(name, row, m.Row(row))
-	}
-	return m, err
-}
-
-func (s *Solver) arg(name string, source atlas.Points) batch.Arg {
-	return batch.Arg{Name: name, Source: source, Cols: s.atlas.AmbientDim()}
 }
 
 // grain returns the rows that make a chunk of a millisecond or so.
@@ -167,6 +158,8 @@ func (s *Solver) mapPairs(ctx context.Context, stage string, method Method, cols
 	if err != nil {
 		return atlas.Matrix{}, err
 	}
+	var tally doubt.Tally
+	defer report(ctx, &tally, "X and Y")
 	return batch.Loop{Stage: stage, Grain: s.grain(method), Args: args}.Map(ctx, cols, func() rowFunc {
 		c, validate := newCalculus(), s.validator()
 		return func(dst []float64, row int, in [][]float64) error {
@@ -180,6 +173,7 @@ func (s *Solver) mapPairs(ctx context.Context, stage string, method Method, cols
 				return check.Errorf("X and Y at row %v lie in different components of the atlas, and no geodesic joins them; "+
 					"leave out the pairs whose distance is infinite", check.Index(row))
 			}
+			tally.Add(row, c.doubted())
 			return err
 		}
 	})

@@ -7,6 +7,7 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/atlas/geometry/internal/deltanet"
+	"atlaslearn/atlas/geometry/internal/doubt"
 	"atlaslearn/atlas/geometry/internal/taut"
 	"atlaslearn/internal/dense"
 )
@@ -23,6 +24,8 @@ const (
 	directionTolerance = 1e-9
 	// maxShortfall is the share of its length that a polygon may lack before it is refined again.
 	maxShortfall = 0.01
+	// zigzag is the most, as a share, by which a route on a surface is longer than its geodesic.
+	zigzag = 0.07
 	// straightShare is the share of a chart's scale below which the chord is the geodesic.
 	straightShare = 1e-3
 )
@@ -74,13 +77,14 @@ func (s *straightener) straighten(ctx context.Context, routes []deltanet.Route, 
 	if len(routes) == 0 {
 		return 0, errApart
 	}
+	var chosen deltanet.Route
 	for i, route := range routes {
-		found, err := s.pull(ctx, roots[route.Root].Point, frames[route.Root], route.Nodes)
+		found, err := s.pull(ctx, roots[route.Root].Point, frames[route.Root], route)
 		if err != nil {
 			return 0, err
 		}
 		if i == 0 || (s.found.Torn && !found.Torn) || (found.Torn == s.found.Torn && found.Length < s.found.Length) {
-			s.path, s.rival, s.found, root = s.rival, s.path, found, route.Root
+			s.path, s.rival, s.found, chosen = s.rival, s.path, found, route
 		}
 	}
 	coarse := s.found
@@ -89,27 +93,33 @@ func (s *straightener) straighten(ctx context.Context, routes []deltanet.Route, 
 			return 0, err
 		}
 		s.found = s.puller.Measure(&s.path)
+		s.found.Slack = coarse.Slack
 	}
-	if s.found.Torn && !coarse.Torn {
+	if (s.found.Torn && !coarse.Torn) || s.slipped(s.found, chosen) {
 		s.found = coarse
 	}
-	return root, nil
+	if s.doubt = chosen.Doubt; s.found.Torn {
+		s.doubt |= doubt.Jump
+	}
+	return chosen.Root, nil
 }
 
 // pull leaves in s.rival the route through the nodes, pulled taut. If that draws it through a narrow gap in the
 // data or onto another sheet, it starts again with shorter sides, and in the end leaves a route that tears as it lay.
-func (s *straightener) pull(ctx context.Context, start, frame []float64, nodes []int32) (taut.Measure, error) {
-	polygon := s.trace(start, nodes)
-	sides := s.sides(polygon, nodes)
+func (s *straightener) pull(ctx context.Context, start, frame []float64, route deltanet.Route) (taut.Measure, error) {
+	polygon := s.trace(start, route.Nodes)
+	sides := s.sides(polygon, route.Nodes)
 	for retries := 0; ; retries++ {
 		s.puller.Lay(&s.rival, polygon, sides, frame, s.frames[1])
 		if err := s.puller.Tighten(ctx, &s.rival, routeTolerance); err != nil {
 			return taut.Measure{}, err
 		}
 		found, last := s.puller.Measure(&s.rival), retries == maxRetries || 2*sides > taut.MaxSides
-		if found.Torn && last {
+		if found.Torn = found.Torn || s.slipped(found, route); found.Torn && last {
 			s.puller.Lay(&s.rival, polygon, sides, frame, s.frames[1])
-			return s.puller.Measure(&s.rival), nil
+			found = s.puller.Measure(&s.rival)
+			found.Slack = true
+			return found, nil
 		}
 		if sides *= 2; last || (!found.Torn && (s.finder.Rough() || !s.puller.Leaks(&s.rival))) {
 			return found, nil
@@ -117,11 +127,24 @@ func (s *straightener) pull(ctx context.Context, start, frame []float64, nodes [
 	}
 }
 
+// slipped reports whether a path over creases has gained more than its route's zigzag explains, and so went through a thin part.
+func (s *straightener) slipped(found taut.Measure, route deltanet.Route) bool {
+	return found.Steep && s.dim == 2 && !s.finder.Rough() && found.Length < (1-zigzag)*route.Length
+}
+
 func (s *straightener) refine(ctx context.Context, tolerance float64) error {
 	if s.path.Sides() == 1 {
 		return nil
 	}
-	if s.puller.Refine(&s.path); s.finder.Rough() {
+	s.puller.Refine(&s.path)
+	if s.finder.Rough() {
+		return nil
+	}
+	return s.tighten(ctx, tolerance)
+}
+
+func (s *straightener) tighten(ctx context.Context, tolerance float64) error {
+	if s.found.Slack {
 		return nil
 	}
 	return s.puller.Tighten(ctx, &s.path, tolerance)

@@ -16,7 +16,7 @@ func (s *straightener) extrapolate(ctx context.Context, dst, x, y []float64, mea
 	if err := s.connect(ctx); err != nil {
 		return err
 	}
-	if err := s.puller.Tighten(ctx, &s.path, directionTolerance); err != nil {
+	if err := s.tighten(ctx, directionTolerance); err != nil {
 		return err
 	}
 	coarse := s.coarse[:len(dst)]

@@ -23,6 +23,9 @@ type Arg struct {
 	Cols   int
 	// FirstRow is added to the row numbers in messages, where Source is a block of a larger matrix.
 	FirstRow int
+	// NewConverter, if any, makes a thread's function that turns each checked row into ConvertedCols values.
+	NewConverter  func() func(dst, row []float64)
+	ConvertedCols int
 }
 
 // Rows checks the arguments' shapes and returns the size of the batch.
@@ -70,6 +73,7 @@ func (l Loop) Each(ctx context.Context, worker func() func(row int, in [][]float
 		for a, arg := range l.Args {
 			s.buffers[a] = make([]float64, min(n, max(l.Grain, 1))*arg.Cols)
 		}
+		s.body = l.converting(s.body)
 		return s
 	}, func(s scratch, lo, hi int) error {
 		for a, arg := range l.Args {
@@ -96,6 +100,21 @@ func (l Loop) Each(ctx context.Context, worker func() func(row int, in [][]float
 		advance(hi - lo)
 		return nil
 	})
+}
+
+// converting returns a row function that first converts the rows of the arguments that ask for it.
+func (l Loop) converting(body func(int, [][]float64) error) func(int, [][]float64) error {
+	for a, arg := range l.Args {
+		if arg.NewConverter != nil {
+			next, convert, converted := body, arg.NewConverter(), make([]float64, arg.ConvertedCols)
+			body = func(row int, in [][]float64) error {
+				convert(converted, in[a])
+				in[a] = converted
+				return next(row, in)
+			}
+		}
+	}
+	return body
 }
 
 // Map is Each with a result of cols values a row, which the function writes to dst.

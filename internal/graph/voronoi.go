@@ -1,48 +1,77 @@
 package graph
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
-// Voronoi assigns each vertex to its nearest source, by multi-source Dijkstra.
+// Voronoi assigns each vertex to its nearest source, by shortest paths from all at once.
 type Voronoi struct {
 	Distance []float64 // infinite where no source reaches
 	Cell     []int32   // the number that the source was added under, or -1
 	graph    *Graph
-	queue    Queue
+	waiting  []bool // for each vertex, whether it is in near or far
+	near     []int32
+	far      []int32
 }
 
 // NewVoronoi returns a diagram with no sources.
 func NewVoronoi(g *Graph) *Voronoi {
-	v := &Voronoi{Distance: make([]float64, g.Len()), Cell: make([]int32, g.Len()), graph: g}
-	v.Reset()
-	return v
+	n := g.Len()
+	return &Voronoi{Distance: slices.Repeat([]float64{math.Inf(1)}, n), Cell: slices.Repeat([]int32{-1}, n), graph: g, waiting: make([]bool, n)}
 }
 
-// Reset removes all sources.
-func (v *Voronoi) Reset() {
-	for i := range v.Distance {
-		v.Distance[i], v.Cell[i] = math.Inf(1), -1
+// Remove takes away the sources of the marked cells; Grow must follow, and shares out their vertices.
+func (v *Voronoi) Remove(marked []bool) {
+	gone := func(at int32) bool { return v.Cell[at] < 0 || marked[v.Cell[at]] }
+	for at := range int32(len(v.Cell)) {
+		if gone(at) {
+			v.Distance[at], v.Cell[at] = math.Inf(1), -1
+		} else if slices.ContainsFunc(v.graph.Neighbors(at), gone) {
+			v.waiting[at], v.far = true, append(v.far, at)
+		}
 	}
 }
 
 // Add makes a vertex the source of a cell; Grow must follow.
 func (v *Voronoi) Add(source, cell int32) {
-	v.Distance[source], v.Cell[source] = 0, cell
-	v.queue.Push(source, 0)
+	v.Distance[source], v.Cell[source], v.waiting[source] = 0, cell, true
+	v.far = append(v.far, source)
 }
 
-// Grow spreads the new sources, and visits only the vertices that they win.
+// Grow spreads the new sources, and visits only the vertices that they win. The front advances a link's
+// length at a time, in any order within that. The few vertices visited twice cost far less than a heap.
 func (v *Voronoi) Grow() {
-	g := v.graph
-	for v.queue.Len() > 0 {
-		at, distance := v.queue.Pop()
-		if distance > v.Distance[at] {
-			continue
+	for len(v.far) > 0 {
+		first := v.far[0]
+		for _, at := range v.far {
+			if v.Distance[at] < v.Distance[first] {
+				first = at
+			}
 		}
-		lengths := g.Lengths(at)
-		for e, to := range g.Neighbors(at) {
-			if next := distance + lengths[e]; next < v.Distance[to] {
-				v.Distance[to], v.Cell[to] = next, v.Cell[at]
-				v.queue.Push(to, next)
+		limit := v.Distance[first]
+		if lengths := v.graph.Lengths(first); len(lengths) > 0 {
+			limit += lengths[len(lengths)/2]
+		}
+		v.near, v.far = v.far, v.near[:0]
+		for i := 0; i < len(v.near); i++ {
+			if at := v.near[i]; v.Distance[at] > limit {
+				v.far = append(v.far, at)
+			} else {
+				v.visit(at)
+			}
+		}
+	}
+}
+
+func (v *Voronoi) visit(at int32) {
+	distances, neighbors := v.Distance, v.graph.Neighbors(at)
+	distance, lengths := distances[at], v.graph.Lengths(at)[:len(neighbors)]
+	v.waiting[at] = false
+	for e, to := range neighbors {
+		if next := distance + lengths[e]; next < distances[to] {
+			if distances[to], v.Cell[to] = next, v.Cell[at]; !v.waiting[to] {
+				v.waiting[to], v.near = true, append(v.near, to)
 			}
 		}
 	}

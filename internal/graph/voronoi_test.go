@@ -33,6 +33,11 @@ func TestVoronoiAgreesWithGonum(t *testing.T) {
 		cells.Grow()
 		trees = append(trees, path.DijkstraFrom(simple.Node(source), peer))
 	}
+	sources[1] = 22
+	cells.Remove([]bool{false, true, false})
+	cells.Add(sources[1], 1)
+	cells.Grow()
+	trees[1] = path.DijkstraFrom(simple.Node(sources[1]), peer)
 	for v := range n {
 		want, cell := math.Inf(1), int32(-1)
 		for i, tree := range trees {

@@ -170,6 +170,11 @@ func TestProducts(t *testing.T) {
 			check("MulAdd", MulAdd, true, func(i, p, j int) float64 { return x[i*k+p] * y[p*n+j] })
 			check("TMulAdd", TMulAdd, true, func(i, p, j int) float64 { return x[p*m+i] * y[p*n+j] })
 			check("MulT", MulT, false, func(i, p, j int) float64 { return x[i*k+p] * y[j*k+p] })
+			dots, other := b.new(m), b.new(m*k)
+			RowDots(dots, x, other, k)
+			b.check("RowDots", shape, dots, 1e-12, func(i int) float64 {
+				return sum(k, func(p int) float64 { return x[i*k+p] * other[i*k+p] })
+			})
 			point := b.new(k)
 			SqDistColumns(row, point, y)
 			b.check("SqDistColumns", shape, row, 1e-11, func(j int) float64 {

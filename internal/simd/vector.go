@@ -37,3 +37,21 @@ func AtMost(x *[32]float64, limit float64) uint32 { return atMost(x, limit) }
 
 // Prefetch asks for the first 512 bytes of x to be brought into the cache, and does not wait.
 func Prefetch(x []float64) { prefetch(x) }
+
+// ShortRow is the length up to which a plain loop over a row is done before a kernel has been called.
+const ShortRow = 4
+
+// RowDots writes the inner product of each row of a with that of b. Both have len(dst) rows of n.
+func RowDots(dst, a, b []float64, n int) {
+	if n != 3 {
+		for i := range dst {
+			dst[i] = dot(a[i*n:][:n], b[i*n:])
+		}
+		return
+	}
+	// Scans have three columns, and a call for each row would be most of the work.
+	for i := range dst {
+		x, y := (*[3]float64)(a[3*i:]), (*[3]float64)(b[3*i:])
+		dst[i] = x[0]*y[0] + x[1]*y[1] + x[2]*y[2]
+	}
+}

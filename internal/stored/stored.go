@@ -60,6 +60,18 @@ func (c *Chart) Thickness() float64 {
 	return c.Noise / dense.Norm(c.Spread) * math.Sqrt(float64(len(c.Spread))/math.Max(1, c.Directions))
 }
 
+// SetDamping adds to the share that validation took off the quadratic terms the share that noise did. Noise moves a
+// point along the surface's normal, not the chart's, so at the rim the outer points lie farthest out and flatten
+// the fit. For a ball of points that is (d + 4) Thickness^2, while the chart is thin. Noise in many directions blurs
+// the rim: on spheres in 3 to 50 columns the share falls as their sixth root.
+func (c *Chart) SetDamping(validation float64) {
+	thickness := min(c.Thickness(), ThickChart)
+	c.Damping = 1 - (1-validation)/(1+float64(len(c.Spread)+4)*thickness*thickness*math.Pow(math.Max(1, c.Directions), -1.0/6))
+}
+
+// Thin reports whether the chart's points fill no more than dim dimensions, and are far wider than thick.
+func (c *Chart) Thin(dim int) bool { return c.LocalDim <= dim && c.Thickness() < ThickChart }
+
 // Soft is what a soft chart has in place of a polynomial, an ellipsoid and samples.
 // It is flat, with a Center, a Basis and a Spread, and its directions count by degree.
 type Soft struct {
@@ -83,7 +95,7 @@ type Quality struct {
 	Residual, Noise float64
 	// Directions is the effective number of normal directions of the residual.
 	Directions float64
-	// Damping is the share of the quadratic terms that validation took off.
+	// Damping is the share of the quadratic terms that validation and noise took off.
 	Damping float64
 }
 

@@ -100,3 +100,20 @@ func (b *Sheet) Refuge(dst []float64) {
 	b.nearestSample(b.other, b.near[0])
 	b.Embed(dst, b.near[0].chart, b.other)
 }
+
+func (b *Sheet) Clearance() (distance, reach float64) {
+	least := math.Inf(1)
+	for _, s := range b.near {
+		c := &b.charts[s.chart]
+		squares := b.kernel[:len(c.Reach)]
+		simd.SqDistColumns(squares, s.xi, c.Samples)
+		nearest := simd.ArgMin(squares[:c.Own])
+		if square := squares[nearest] + simd.Dot(s.residual, s.residual); square < least {
+			least, reach = square, c.Reach[nearest]
+		}
+		if 4*least < reach*reach {
+			break
+		}
+	}
+	return math.Sqrt(least), reach
+}

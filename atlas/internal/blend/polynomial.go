@@ -47,8 +47,21 @@ func (p *Charts) differentiate(c *chart, values []float64) {
 
 // coordinates writes the chart's coordinates of x, and leaves x - Center in p.offset.
 func (p *Charts) coordinates(xi []float64, c *chart, x []float64) {
-	simd.Sub(p.offset, x, c.Center)
-	simd.MulT(xi, p.offset, c.Basis, 1, p.ambient, p.dim)
+	if p.ambient > simd.ShortRow {
+		simd.Sub(p.offset, x, c.Center)
+		simd.MulT(xi, p.offset, c.Basis, 1, p.ambient, p.dim)
+		return
+	}
+	for k, center := range c.Center {
+		p.offset[k] = x[k] - center
+	}
+	for a := range p.dim {
+		sum, axis := 0.0, c.Basis[a*p.ambient:][:len(p.offset)]
+		for k, offset := range p.offset {
+			sum += offset * axis[k]
+		}
+		xi[a] = sum
+	}
 }
 
 func (p *Charts) Embed(x []float64, chart int, xi []float64) {

@@ -7,7 +7,6 @@ import (
 	"atlaslearn/atlas/internal/surface"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
-	"atlaslearn/internal/stored"
 )
 
 // NewInspector returns a function, for one goroutine, that examines a chart.
@@ -19,7 +18,7 @@ func (m *Model) NewInspector() func(chart int) surface.Findings { return m.NewSh
 func (b *Sheet) inspect(index int) surface.Findings {
 	c := &b.charts[index]
 	result := surface.Findings{
-		Thin: c.LocalDim <= b.dim && c.Thickness() < stored.ThickChart,
+		Thin: c.Thin(b.dim),
 		Gaps: make([]float64, len(c.Neighbors)),
 	}
 	if len(c.Neighbors) == 0 {

@@ -2,6 +2,7 @@ package blend
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"atlaslearn/internal/simd"
@@ -54,6 +55,9 @@ type member struct {
 	residual       []float64 // the point less its image on the chart
 }
 
+// scanBlock is how many charts simd.AtMost screens at once.
+const scanBlock = 32
+
 // weigher finds the charts that count at a point.
 type weigher struct {
 	lower []float64
@@ -64,7 +68,8 @@ type weigher struct {
 
 func (m *Model) newWeigher() weigher {
 	n := min(len(m.charts), maxMembers+1) + 1
-	w := weigher{lower: make([]float64, len(m.charts)), slots: make([]member, n), near: make([]*member, 0, n), spare: make([]*member, n)}
+	padded := slices.Repeat([]float64{math.Inf(1)}, (len(m.charts)+scanBlock-1)/scanBlock*scanBlock)
+	w := weigher{lower: padded[:len(m.charts):len(padded)], slots: make([]member, n), near: make([]*member, 0, n), spare: make([]*member, n)}
 	d, terms := m.Dim(), m.maxTerms
 	for i := range w.slots {
 		block := make([]float64, d+terms+m.AmbientDim())
@@ -121,24 +126,32 @@ func (p *Charts) gather(x []float64, margin float64) {
 	}
 	p.near = append(p.near[:0], &p.slots[0])
 	limit := p.energy(p.near[0], first, x, p.lower[first]) + margin
-	for chart, lower := range p.lower {
-		if lower >= limit || chart == first {
-			continue
-		}
-		s := p.spare[len(p.spare)-1]
-		lateral := p.lateral(s, chart, x)
-		if lateral+p.floors[chart] >= limit || p.finishEnergy(s, lateral, lower) >= limit {
-			continue
-		}
-		p.spare, p.near = p.spare[:len(p.spare)-1], append(p.near, s)
-		for i := len(p.near) - 1; i > 0 && s.energy < p.near[i-1].energy; i-- {
-			p.near[i], p.near[i-1] = p.near[i-1], s
-		}
-		limit = p.near[0].energy + margin
-		for last := len(p.near) - 1; last > 0 && (last > maxMembers || p.near[last].energy >= limit); last-- {
-			p.spare, p.near = append(p.spare, p.near[last]), p.near[:last]
+	// Padding with infinities makes whole blocks, of which few hold a candidate.
+	for block, padded := 0, p.lower[:cap(p.lower)]; block < len(padded); block += scanBlock {
+		for mask := simd.AtMost((*[scanBlock]float64)(padded[block:]), limit); mask != 0; mask &= mask - 1 {
+			if chart := block + bits.TrailingZeros32(mask); chart != first && chart < len(p.lower) && p.lower[chart] < limit {
+				limit = p.consider(chart, x, limit, margin)
+			}
 		}
 	}
+}
+
+// consider adds a chart to p.near if its energy is below the limit, and returns the new limit.
+func (p *Charts) consider(chart int, x []float64, limit, margin float64) float64 {
+	s := p.spare[len(p.spare)-1]
+	lateral := p.lateral(s, chart, x)
+	if lateral+p.floors[chart] >= limit || p.finishEnergy(s, lateral, p.lower[chart]) >= limit {
+		return limit
+	}
+	p.spare, p.near = p.spare[:len(p.spare)-1], append(p.near, s)
+	for i := len(p.near) - 1; i > 0 && s.energy < p.near[i-1].energy; i-- {
+		p.near[i], p.near[i-1] = p.near[i-1], s
+	}
+	limit = p.near[0].energy + margin
+	for last := len(p.near) - 1; last > 0 && (last > maxMembers || p.near[last].energy >= limit); last-- {
+		p.spare, p.near = append(p.spare, p.near[last]), p.near[:last]
+	}
+	return limit
 }
 
 // weigh lists in p.near the charts that count at x, with weights that sum to 1

@@ -1,6 +1,8 @@
 package soft
 
 import (
+	"math"
+
 	"atlaslearn/atlas/internal/surface"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
@@ -194,3 +196,5 @@ func (v *mover) Retract(velocity []float64) (metEdge bool) {
 	}
 	return metEdge
 }
+
+func (*mover) Clearance() (distance, reach float64) { return 0, math.Inf(1) }

@@ -14,9 +14,10 @@ type Sheet interface {
 	Probe(site *Site, x []float64)
 	// Approach writes a point near the surface from which to look for y's projection.
 	Approach(dst, y []float64)
-	// Depth and Members describe the place of the last probe.
+	// Depth, Members and Clearance describe the place of the last probe.
 	Depth(inward []float64) float64
 	Members() (charts []int, weights []float64)
+	Clearance() (distance, reach float64)
 	// Refuge writes a point that is surely within the data, near the last probe.
 	Refuge(dst []float64)
 }
@@ -150,6 +151,8 @@ func (c *Seeker) Confine() bool {
 }
 
 func (c *Seeker) Members() (charts []int, weights []float64) { return c.sheet.Members() }
+
+func (c *Seeker) Clearance() (distance, reach float64) { return c.sheet.Clearance() }
 
 func (c *Seeker) Tangent(dst, v []float64) {
 	simd.MulT(c.coordinates, v, c.Frame, 1, len(v), c.dim)

@@ -30,6 +30,10 @@ type Mover interface {
 	Members() (charts []int, weights []float64)
 	Tangent(dst, v []float64)
 	Retract(v []float64) (metEdge bool)
+	// Clearance returns the distance from the last point probed to the nearest anchor, and the radius
+	// about that anchor that holds some 15 others. Any anchor within half its radius may stand for the nearest.
+	// The radius is infinite where anchors say nothing.
+	Clearance() (distance, reach float64)
 }
 
 // Kind is a learned surface. It is immutable and safe for concurrent use.

@@ -60,7 +60,7 @@ func (f *fitter) chart(t *fit, reach []float64) stored.Chart {
 		Center: t.center, Basis: t.basis, Spread: t.spread, Degree: t.degree,
 		Coefficients: slices.Clone(t.coefficients), Covariance: t.covariance, Quality: t.quality(),
 	}
-	chart.Damping = t.damping
+	chart.SetDamping(t.damping)
 	simd.Scale(stats.Square(t.noise), chart.Covariance)
 	for a, spread := range t.spread {
 		simd.Axpy(spread, t.basis[a*n:(a+1)*n], chart.Coefficients[(1+a)*n:(2+a)*n])

@@ -30,6 +30,7 @@ type job struct {
 	basis *monomial.Basis
 	// leastSpread gives a size to the chart of a lone point.
 	leastSpread float64
+	step        float64 // of the points' lattice, or 0
 }
 
 // Result is a model without labels, and the cluster and shape of each of its charts.
@@ -44,7 +45,7 @@ type Shape struct{ Widest, Narrowest, Thickness float64 }
 
 // Fit fits the clusters.
 func Fit(ctx context.Context, cloud neighbors.Cloud, clusters [][]int32, s Settings) (r Result, err error) {
-	c := &job{s, cloud, monomial.New(s.Dim, HighestDegree(s.Dim, s.Degree)), leastReach * slices.Min(cloud.Links.Length)}
+	c := &job{s, cloud, monomial.New(s.Dim, HighestDegree(s.Dim, s.Degree)), leastReach * slices.Min(cloud.Links.Length), latticeStep(cloud.Links.Length)}
 	fits := make([]*fit, len(clusters))
 	err = c.each(ctx, len(fits), func(f *fitter, i int) { fits[i] = f.fit(clusters[i], false) })
 	if err == nil && s.Count == 0 {

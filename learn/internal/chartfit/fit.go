@@ -39,6 +39,7 @@ type fit struct {
 	directions float64 // the effective number of normal directions of the residual
 	// isolated says that another sheet lies in the ring, so the fit starts from the cluster alone.
 	isolated bool
+	single   bool // a search has found no second sheet
 }
 
 func (t *fit) members() []int32 { return t.set[:t.own] }
@@ -52,8 +53,8 @@ type fitter struct {
 	stamp  int32
 	gap    []float64 // of a point of the ring, from the layer before it
 
-	scaled, monomials, sorted []float64
-	list                      []int32
+	scaled, monomials, sorted, viewed []float64
+	list                              []int32
 }
 
 func (c *job) newFitter() *fitter {
@@ -245,46 +246,4 @@ func (f *fitter) pointsNeeded(degree int) int {
 		return terms + 1
 	}
 	return terms + terms/2 + 1
-}
-
-// measure sets the misses, the noise and the threshold.
-func (f *fitter) measure(t *fit) {
-	var sum, total float64
-	for i, w := range t.weights {
-		if w > 1e-6 {
-			t.misses[i] = math.Sqrt(f.squares[i] / w * inflation(f.leverage[i]))
-		} else {
-			t.misses[i], _ = f.miss(t, t.set[i])
-		}
-		if i < t.own {
-			sum, total = sum+w*stats.Square(t.misses[i]), total+w
-		}
-	}
-	t.noise = math.Sqrt(sum / total)
-	sorted := dense.Resize(&f.sorted, t.own)
-	copy(sorted, t.misses)
-	median := stats.Median(sorted)
-	for i := range sorted {
-		sorted[i] = math.Abs(sorted[i] - median)
-	}
-	t.threshold = math.Max(thresholdMedians*median+thresholdDeviations*stats.Median(sorted), MissFloor*t.radius)
-}
-
-// miss returns a point's distance from a fit along its normal, and its squared
-// distance from the centre in spreads. It leaves the coordinates in f.cross and the residual in f.power.
-func (f *fitter) miss(t *fit, point int32) (distance, level float64) {
-	n, d := f.Points.Cols, f.Dim
-	terms := len(t.coefficients) / n
-	xi, residual, scratch := dense.Resize(&f.cross, d), dense.Resize(&f.power, n), dense.Resize(&f.extra, d+terms)
-	u, values := scratch[:d], scratch[d:]
-	simd.Sub(residual, t.center, f.Points.Row(int(point)))
-	simd.MulT(xi, residual, t.basis, 1, n, d)
-	simd.Scale(-1, xi)
-	for a, spread := range t.spread {
-		u[a] = xi[a] / spread
-	}
-	f.basis.Values(values, u)
-	simd.MulAdd(residual, xi, t.basis, 1, d, n)
-	simd.MulAdd(residual, values, t.coefficients, 1, terms, n)
-	return dense.Norm(residual), simd.Dot(u, u)
 }

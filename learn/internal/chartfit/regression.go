@@ -2,6 +2,7 @@ package chartfit
 
 import (
 	"math"
+	"slices"
 
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
@@ -37,10 +38,7 @@ func (r *regression) start(rows, cols, maxTerms int, total float64) {
 	dense.Resize(&r.shrink, maxTerms)
 	clear(dense.Resize(&r.mixing, maxTerms*maxTerms))
 	clear(dense.Resize(&r.leverage, rows))
-	for i := range dense.Resize(&r.squares, rows) {
-		row := r.residual[i*cols : (i+1)*cols]
-		r.squares[i] = simd.Dot(row, row)
-	}
+	simd.RowDots(dense.Resize(&r.squares, rows), r.residual, r.residual, cols)
 }
 
 // orthonormalize takes in the next count rows of monomials, and reports whether the points determine them all.
@@ -97,27 +95,25 @@ func (r *regression) absorb(count int, factors []float64) (factor, loss float64)
 		simd.Times(cross, block[t*m:(t+1)*m], block[t*m:(t+1)*m])
 		simd.Axpy(1, cross, extra)
 	}
-	for i := range m {
-		row := fitted[i*n : (i+1)*n]
-		cross[i], power[i] = simd.Dot(row, r.residual[i*n:(i+1)*n]), simd.Dot(row, row)
-	}
+	simd.RowDots(cross, fitted, r.residual, n)
+	simd.RowDots(power, fitted, fitted, n)
 	loss = math.Inf(1)
-	for _, s := range factors {
+	squares, leverage := r.squares[:len(cross)], r.leverage[:len(cross)]
+	// The error has one valley, so the search ends where it rises.
+	for _, s := range slices.Backward(factors) {
 		sum := 0.0
-		for i, residual := range r.squares {
-			sum += (residual + s*(s*power[i]-2*cross[i])) * inflation(r.leverage[i]+s*extra[i])
+		for i, c := range cross {
+			sum += (squares[i] + s*(s*power[i]-2*c)) * inflation(leverage[i]+s*extra[i])
 		}
-		if sum < loss {
-			factor, loss = s, sum
+		if sum > loss {
+			break
 		}
+		factor, loss = s, sum
 	}
 	simd.Scale(factor, scores)
 	simd.Axpy(-factor, fitted, r.residual[:m*n])
 	simd.Axpy(factor, extra, r.leverage)
-	for i := range m {
-		row := r.residual[i*n : (i+1)*n]
-		r.squares[i] = simd.Dot(row, row)
-	}
+	simd.RowDots(r.squares, r.residual, r.residual, n)
 	for range count {
 		r.shrink[r.terms] = factor
 		r.terms++

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"atlaslearn/internal/dense"
+	"atlaslearn/internal/graph"
 	"atlaslearn/internal/monomial"
 )
 
@@ -30,16 +31,14 @@ func (f *fitter) withRing(members []int32) []int32 {
 		frontier, before := f.list[done:], len(f.list)
 		done = before
 		for _, i := range frontier {
-			for e, j := range g.Neighbors(i) {
-				if length := g.Lengths(i)[e]; f.stamps[j] != f.stamp {
-					f.stamps[j], f.gap[j], f.list = f.stamp, length, append(f.list, j)
-				} else if length < f.gap[j] {
-					f.gap[j] = length
+			for _, j := range g.Neighbors(i) {
+				if f.stamps[j] != f.stamp {
+					f.stamps[j], f.list = f.stamp, append(f.list, j)
 				}
 			}
 		}
 		if len(f.list) > most {
-			f.sortLayer(f.list[before:])
+			f.sortLayer(g, frontier, f.list[before:])
 			f.list = f.list[:most]
 		}
 	}
@@ -48,7 +47,15 @@ func (f *fitter) withRing(members []int32) []int32 {
 
 // sortLayer puts first the points that have the fewest others between them and
 // the cluster, so that a shortened ring still reaches across a gap in the data.
-func (f *fitter) sortLayer(layer []int32) {
+func (f *fitter) sortLayer(g *graph.Graph, before, layer []int32) {
+	for _, j := range layer {
+		f.gap[j] = math.Inf(1)
+	}
+	for _, i := range before {
+		for e, j := range g.Neighbors(i) {
+			f.gap[j] = min(f.gap[j], g.Lengths(i)[e])
+		}
+	}
 	byGap := func(i, j int32) int { return cmp.Compare(f.gap[i], f.gap[j]) }
 	slices.SortStableFunc(layer, byGap)
 	layer = layer[:min(len(layer), maxCompared)]

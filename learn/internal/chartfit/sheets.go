@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
 	"atlaslearn/internal/stats"
 )
@@ -13,7 +12,7 @@ import (
 // returns one fit if the second sheet lies in the ring alone, and nil if there is none.
 func (f *fitter) separate(t *fit) (best []*fit) {
 	whole := t.loss(2 * t.threshold)
-	if f.Paper || t.own < f.leastSheet() || whole < float64(t.own)*stats.Square(roughRatio*t.radius) {
+	if f.Paper || t.single || t.own < f.leastSheet() || whole < float64(t.own)*stats.Square(max(roughRatio*t.radius, terraceMiss*f.step)) {
 		return nil
 	}
 	least := sheetGain * whole
@@ -22,25 +21,30 @@ func (f *fitter) separate(t *fit) (best []*fit) {
 		if len(sheet) < f.leastSheet() {
 			continue
 		}
-		parts := f.fitSheets(t, sheet)
-		if loss := t.lossOf(parts); loss < least {
+		parts := f.fitSheets(t, sheet, least)
+		if loss := t.lossOf(parts); parts != nil && loss < least {
 			best, least = parts, loss
 		}
 	}
+	t.single = best == nil
 	return best
 }
 
 // fitSheets fits some of a cluster's points and the rest, or all as one if the rest are few.
-func (f *fitter) fitSheets(t *fit, sheet []int32) []*fit {
+// It returns nil if the rest alone lose more than most.
+func (f *fitter) fitSheets(t *fit, sheet []int32, most float64) []*fit {
 	f.stamp++
 	for _, point := range sheet {
 		f.stamps[point] = f.stamp
 	}
 	rest := slices.DeleteFunc(slices.Clone(t.members()), func(point int32) bool { return f.stamps[point] == f.stamp })
-	first := f.fit(sheet, true)
 	if len(rest) >= f.leastSheet() {
-		return []*fit{first, f.fit(rest, true)}
+		if second := f.fit(rest, true); t.lossOf([]*fit{second}) < most {
+			return []*fit{f.fit(sheet, true), second}
+		}
+		return nil
 	}
+	first := f.fit(sheet, true)
 	// The few others stay as members that do not fit, until a neighbour takes them.
 	for _, point := range rest {
 		at := slices.Index(first.set, point)
@@ -78,11 +82,7 @@ func (f *fitter) inliers(t *fit) (sheet []int32) {
 
 // layer returns one of two parallel layers, which show as two modes of the residual.
 func (f *fitter) layer(t *fit) []int32 {
-	residuals := dense.New(t.own, f.Points.Cols)
-	for i, point := range t.members() {
-		f.miss(t, point)
-		copy(residuals.Row(i), f.power)
-	}
+	residuals := f.viewOf(t, t.members()).residuals
 	_, axes := f.Solve(residuals, 1, 1)
 	heights := make([]float64, t.own)
 	simd.MulT(heights, axes, residuals.Data, 1, residuals.Cols, t.own)
@@ -123,8 +123,8 @@ func (f *fitter) growSheet(t *fit) []int32 {
 		grown := &fit{set: seed, own: len(seed), weights: slices.Repeat([]float64{1}, len(seed)), misses: make([]float64, len(seed))}
 		f.solveFit(grown)
 		seed, sheet = nil, nil
-		for i, point := range t.set {
-			if miss, _ := f.miss(grown, point); miss < grown.threshold {
+		for i, square := range f.viewOf(grown, t.set).squares {
+			if point := t.set[i]; square < stats.Square(grown.threshold) {
 				seed = append(seed, point)
 				if i < t.own {
 					sheet = append(sheet, point)

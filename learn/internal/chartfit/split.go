@@ -94,6 +94,10 @@ func (f *fitter) bestSplit(t *fit) []*fit {
 		return nil
 	}
 	parts := f.halve(t)
+	// Halving does little for two sheets, so a chart that it mends was only too large.
+	if parts != nil && t.lossOf(parts) < sheetGain/2*t.loss(2*t.threshold) {
+		return parts
+	}
 	if sheets := f.separate(t); sheets != nil && (parts == nil || t.lossOf(sheets) < t.lossOf(parts)) {
 		return sheets
 	}
@@ -113,11 +117,7 @@ func (f *fitter) halve(t *fit) []*fit {
 	if t.own < 2*f.leastSize() {
 		return nil
 	}
-	along := make([]float64, t.own)
-	for i, point := range t.members() {
-		f.miss(t, point)
-		along[i] = f.cross[0]
-	}
+	along := f.viewOf(t, t.members()).scaled[:t.own]
 	low, high := cut(t.members(), along, twoMeans(along))
 	if min(len(low), len(high)) < f.leastSize()/2 {
 		low, high = cut(t.members(), along, median(along))

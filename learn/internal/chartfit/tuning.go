@@ -55,6 +55,9 @@ const (
 const (
 	// roughRatio is the miss, in radii, above which a cluster may hold two sheets.
 	roughRatio = 0.015
+	// Misses up to terraceMiss steps of a lattice are its rounding, whose terraces are no sheets.
+	// A squared link may be latticeSlack off a multiple of the squared step, as in single precision.
+	terraceMiss, latticeSlack = 0.6, 1e-2
 	// sheetGain is the most of its squared error that parting a cluster's sheets may leave.
 	sheetGain = 0.25
 	// Two layers put under layerGapShare of the points within layerGap of the middle, where one Gaussian would put 31%.

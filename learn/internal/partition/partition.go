@@ -71,9 +71,15 @@ func Medoids(ctx context.Context, c neighbors.Cloud, s Settings) ([][]int32, err
 		if err != nil || slices.Equal(before, medoids) {
 			return clusters, err
 		}
-		cells.Reset()
+		moved := make([]bool, len(medoids))
+		for i := range moved {
+			moved[i] = medoids[i] != before[i]
+		}
+		cells.Remove(moved)
 		for i, medoid := range medoids {
-			cells.Add(medoid, int32(i))
+			if moved[i] {
+				cells.Add(medoid, int32(i))
+			}
 		}
 		cells.Grow()
 		advance(1)

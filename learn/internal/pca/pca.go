@@ -71,9 +71,8 @@ func (p *Solver) pivot(axes []float64, y dense.Matrix) int {
 	m, n := y.Rows, y.Cols
 	// The squares are negated, so that the farthest row is the least.
 	left, along := dense.Resize(&p.squares, m), dense.Resize(&p.scores, m)
-	for i := range left {
-		left[i] = -simd.Dot(y.Row(i), y.Row(i))
-	}
+	simd.RowDots(left, y.Data, y.Data, n)
+	simd.Scale(-1, left)
 	floor := 1e-13 * left[simd.ArgMin(left)]
 	for rank := range len(axes) / n {
 		farthest, axis := simd.ArgMin(left), axes[rank*n:(rank+1)*n]

@@ -77,6 +77,7 @@ func (l *Layout) correct(chart *stored.Chart, room int, sums, gram, scores []flo
 			chart.Covariance[t*kept+u], chart.Covariance[u*kept+t] = variance*v, variance*v
 		}
 	}
-	chart.Noise, chart.Damping = math.Sqrt(noise), 0
+	chart.Noise = math.Sqrt(noise)
+	chart.SetDamping(0)
 	chart.Residual = math.Sqrt(math.Max(noise, stats.Square(chart.Residual)-before+noise))
 }

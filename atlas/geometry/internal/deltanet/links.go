@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/geometry/internal/doubt"
 	"atlaslearn/atlas/geometry/internal/walk"
 	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/dense"
@@ -22,11 +23,14 @@ const (
 	maxBow = 0.25
 	// Past creaseBow, a link on a surface may be no arc, and is walked.
 	creaseBow = 0.08
+	// plainSteepness is the squared sine of the angle that such an arc makes with its chord.
+	plainSteepness = 12 * creaseBow * creaseBow
 )
 
 // link leads to a node. Its cost is its length times any penalty.
 type link struct {
 	node         int32
+	doubt        doubt.Set
 	cost, length float64
 }
 
@@ -47,7 +51,7 @@ func (f *Finder) Attach(e *End) {
 		if f.coastal[near.Node] || f.doubtful[near.Node] {
 			l, _ = f.measure(e.Point, f.Points.Row(int(near.Node)), f.coastal[near.Node])
 		}
-		l.node = near.Node
+		l.node, l.doubt = near.Node, l.doubt|f.Doubts.Chart(e.Chart)
 		e.links, e.reach = append(e.links, l), near.Distance
 	}
 }
@@ -60,16 +64,16 @@ func (n *Net) Overlap(a, b int) bool {
 
 // Adjacent reports whether two attached ends are so near that their own link is
 // the route between them, and returns its length.
-func (f *Finder) Adjacent(a, b *End) (length float64, ok bool) {
+func (f *Finder) Adjacent(a, b *End) (length float64, reasons doubt.Set, ok bool) {
 	chord := dense.Distance(a.Point, b.Point)
 	if chord > a.reach+b.reach || !f.Overlap(a.Chart, b.Chart) {
-		return 0, false
+		return 0, 0, false
 	}
 	if chord < 1e-3*f.Scale(a.Chart) {
-		return chord, true
+		return chord, f.Doubts.Chart(a.Chart), true
 	}
 	l, _ := f.measure(a.Point, b.Point, f.coastal[a.Node()] || f.coastal[b.Node()])
-	return l.length, l.cost == l.length
+	return l.length, l.doubt, l.cost == l.length
 }
 
 // measure follows the surface under the chord from a to b, and reports whether
@@ -88,8 +92,9 @@ func (f *Finder) measure(a, b []float64, care bool) (l link, coastal bool) {
 	chord, depth := dense.Distance(a, b), depthAt(0.5)
 	bow := dense.Distance(f.sample, f.cursor.Point)
 	l.length = walk.Arc(chord, bow)
-	torn, steep := false, !f.soft && walk.Steepness(a, b, f.cursor.Frame) > 0.5
-	if steep || (!f.soft && bow > creaseBow*chord) {
+	torn, steep := false, !f.soft && !f.walker.Level(a, b)
+	if l.doubt = f.Doubts.Chart(f.cursor.Chart); steep || (!f.soft && bow > creaseBow*chord) {
+		l.doubt = f.Doubts.Near(f.cursor.Chart, f.cursor.Point)
 		l.length, torn = f.walker.Length(a, b)
 	}
 	if care {
@@ -98,10 +103,28 @@ func (f *Finder) measure(a, b []float64, care bool) (l link, coastal bool) {
 	switch l.cost = l.length; {
 	case depth < -0.1 || torn:
 		l.cost *= offDataCost
+		if f.Doubts != nil {
+			l.doubt |= doubt.Jump
+		}
 	case bow > maxBow*chord && f.soft:
 		l.cost *= offSurfaceCost
 	}
 	return l, depth < 1
+}
+
+// plain returns the link between two nodes if their frames alone tell its length, and otherwise none.
+func (n *Net) plain(a, b int32) link {
+	from, to := n.Points.Row(int(a)), n.Points.Row(int(b))
+	chord := dense.Distance(from, to)
+	if n.frames == nil || chord > min(n.sure[a], n.sure[b]) {
+		return link{}
+	}
+	first, second := walk.Steepness(from, to, n.frame(a)), walk.Steepness(from, to, n.frame(b))
+	if max(first, second) > plainSteepness {
+		return link{}
+	}
+	length := chord * (1 + (first+second)/12)
+	return link{doubt: n.Doubts.Chart(n.Charts[a]) | n.Doubts.Chart(n.Charts[b]), cost: length, length: length}
 }
 
 // pair packs two nodes, the lower first, so that pairs sort as integers.
@@ -154,7 +177,9 @@ func (n *Net) join(ctx context.Context) error {
 	for _, care := range []bool{false, true} {
 		err := n.each(ctx, len(pairs), func(f *Finder, i int) {
 			if a, b := pairs[i].nodes(); !care || n.coastal[a] || n.coastal[b] {
-				measured[i], coastal[i] = f.measure(n.Points.Row(int(a)), n.Points.Row(int(b)), care)
+				if measured[i] = n.plain(a, b); care || measured[i].length == 0 {
+					measured[i], coastal[i] = f.measure(n.Points.Row(int(a)), n.Points.Row(int(b)), care)
+				}
 			}
 		})
 		if err != nil {
@@ -235,11 +260,11 @@ func (n *Net) setLinks(pairs []pair, measured []link) {
 	n.doubtful = make([]bool, n.Points.Rows)
 	for i, p := range pairs {
 		a, b := p.nodes()
-		if measured[i].cost > measured[i].length {
+		if measured[i].cost > measured[i].length || measured[i].doubt&doubt.Crossing != 0 {
 			n.doubtful[a], n.doubtful[b] = true, true
 		}
-		n.links[next[a]] = link{b, measured[i].cost, measured[i].length}
-		n.links[next[b]] = link{a, measured[i].cost, measured[i].length}
+		n.links[next[a]] = link{b, measured[i].doubt, measured[i].cost, measured[i].length}
+		n.links[next[b]] = link{a, measured[i].doubt, measured[i].cost, measured[i].length}
 		next[a]++
 		next[b]++
 	}

@@ -8,19 +8,21 @@ import (
 	"slices"
 
 	"atlaslearn/atlas"
+	"atlaslearn/atlas/geometry/internal/doubt"
 	"atlaslearn/atlas/geometry/internal/walk"
 	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/parallel"
 	"atlaslearn/internal/simd"
-	"atlaslearn/internal/stats"
 )
 
 const (
 	// The charts share the nodes equally, so the net is finest where they are smallest.
 	nodeBudget    = 2048
 	minChartNodes = 24
+	// Past fineBudget nodes the charts are so small that each needs as few as fewestChartNodes.
+	fineBudget, fewestChartNodes = 8192, 10
 	// Up to maxGridDim, a chart with few anchors is filled from a grid. Beyond,
 	// a grid would need delta^-d nodes, nearly all far from any data.
 	maxGridDim = 3
@@ -34,14 +36,16 @@ type Net struct {
 	Charts []int        // the chart of each node
 	// Roughness is the usual gap between a chart and the surface, in the chart's scales.
 	Roughness float64
+	Doubts    *doubt.Map
 
-	atlas    atlas.Atlas
-	soft     bool
-	patches  []patch
-	coastal  []bool // whether some link of a node passes near the data's edge
-	doubtful []bool // whether some link of a node leaves the surface or the data
-	offsets  []int
-	links    []link
+	atlas        atlas.Atlas
+	soft         bool
+	patches      []patch
+	frames, sure []float64 // of a learned surface, as in footing
+	coastal      []bool    // whether some link of a node passes near the data's edge
+	doubtful     []bool    // whether some link of a node leaves the surface or the data
+	offsets      []int
+	links        []link
 }
 
 // patch holds the nodes of one chart.
@@ -54,7 +58,7 @@ type patch struct {
 }
 
 // New builds the net of an atlas.
-func New(ctx context.Context, a atlas.Atlas) (*Net, error) {
+func New(ctx context.Context, a atlas.Atlas, doubts *doubt.Map) (*Net, error) {
 	bounded, ok := a.(atlas.Bounded)
 	fitted, learned := a.(atlas.Fitted)
 	if !ok || (!learned && a.Dim() > maxExactDim) {
@@ -67,10 +71,14 @@ func New(ctx context.Context, a atlas.Atlas) (*Net, error) {
 			candidates[chart] = append(candidates[chart], anchors.Row(row)...)
 		}
 	}
-	n := &Net{atlas: a, soft: soft.Is(a), patches: make([]patch, a.NumCharts())}
-	want, ambient := max(minChartNodes, nodeBudget/a.NumCharts()), a.AmbientDim()
+	n := &Net{Doubts: doubts, atlas: a, soft: soft.Is(a), patches: make([]patch, a.NumCharts())}
+	least := minChartNodes
+	if a.Dim() <= 2 {
+		least = max(fewestChartNodes, min(minChartNodes, fineBudget/a.NumCharts()))
+	}
+	want, ambient := max(least, nodeBudget/a.NumCharts()), a.AmbientDim()
 	if learned && a.Dim() == 1 {
-		want = max(minChartNodes, want/4)
+		want = max(least, want/4)
 	}
 	eachChart := func(body func(c *atlas.Cursor, chart int)) error {
 		advance := parallel.Stage(ctx, "building the net", a.NumCharts())
@@ -100,15 +108,16 @@ func New(ctx context.Context, a atlas.Atlas) (*Net, error) {
 	slices.Sort(gaps)
 	if n.Roughness = gaps[len(gaps)/2]; n.Rough() {
 		// Each node is the farthest from those before it, so the first make a coarser net.
-		want = max(minChartNodes, want/3)
+		want = max(least, want/3)
 	}
+	footings := make([]footing, a.NumCharts())
 	err = eachChart(func(c *atlas.Cursor, chart int) {
-		candidates[chart] = settle(ctx, c, nodes[chart].Slice(0, min(want, nodes[chart].Rows)), n.Scale(chart))
+		footings[chart] = settle(ctx, c, nodes[chart].Slice(0, min(want, nodes[chart].Rows)), n.Scale(chart))
 	})
 	if err != nil {
 		return nil, err
 	}
-	n.setNodes(candidates)
+	n.setNodes(footings, learned && !n.soft)
 	if err := n.join(ctx); err != nil {
 		return nil, err
 	}
@@ -118,75 +127,17 @@ func New(ctx context.Context, a atlas.Atlas) (*Net, error) {
 // Rough reports whether the charts disagree so much that fine detail of the surface means nothing.
 func (n *Net) Rough() bool { return n.Roughness > 0.06 || n.soft }
 
-// settle moves a chart's nodes onto the surface, and drops those that leave the chart in doing so, unless all do.
-func settle(ctx context.Context, c *atlas.Cursor, nodes dense.Matrix, scale float64) (kept []float64) {
-	for i := 0; i < nodes.Rows && ctx.Err() == nil; i++ {
-		c.Settle(nodes.Row(i))
-		c.Confine()
-		if dense.Distance(c.Point, nodes.Row(i)) < scale || (len(kept) == 0 && i == nodes.Rows-1) {
-			kept = append(kept, c.Point...)
+func (n *Net) setNodes(footings []footing, framed bool) {
+	ambient, data := n.atlas.AmbientDim(), []float64(nil)
+	for _, f := range footings {
+		if data = append(data, f.points...); framed {
+			n.frames, n.sure = append(n.frames, f.frames...), append(n.sure, f.sure...)
 		}
 	}
-	return kept
-}
-
-// appendGrid adds to points the part of a low-discrepancy lattice that the chart
-// owns, until there are about count, and the chart's centre if that leaves none.
-func appendGrid(points []float64, c *atlas.Cursor, bounded atlas.Bounded, chart, count int) []float64 {
-	ambient := len(c.Point)
-	d := len(c.Frame) / ambient
-	lo, hi, xi := make([]float64, d), make([]float64, d), make([]float64, d)
-	x, inward := make([]float64, ambient), make([]float64, ambient)
-	bounded.Bounds(lo, hi, chart)
-	root := stats.KroneckerRoot(d)
-	place := func(k int) {
-		stats.Kronecker(xi, root, k)
-		for a, fraction := range xi {
-			xi[a] = lo[a] + fraction*(hi[a]-lo[a])
-		}
-		c.Charts.Embed(x, chart, xi)
-	}
-	for k := 0; k < 4*d*count && len(points) < count*ambient; k++ {
-		if place(k); !c.Charts.InDomain(chart, xi) {
-			continue
-		}
-		if c.Probe(x); c.Chart == chart && c.Depth(inward) >= 1 {
-			points = append(points, c.Point...)
-		}
-	}
-	if len(points) == 0 {
-		place(0)
-		return x
-	}
-	return points
-}
-
-// spread picks up to count points, each the farthest from those before it.
-func spread(points dense.Matrix, count int) dense.Matrix {
-	columns := points.Transposed().Data
-	gaps, latest := slices.Repeat([]float64{math.Inf(1)}, points.Rows), make([]float64, points.Rows)
-	var picked []int
-	for next, tiny := 0, 0.0; len(picked) < count && gaps[next] > tiny; {
-		picked = append(picked, next)
-		simd.SqDistColumns(latest, points.Row(next), columns)
-		widest := -1.0
-		for i, gap := range latest {
-			// Ties go to the first, whatever the rounding.
-			if gaps[i] = min(gaps[i], gap); gaps[i] > widest*(1+1e-6) {
-				next, widest = i, gaps[i]
-			}
-		}
-		tiny = max(tiny, 1e-12*widest)
-	}
-	return dense.Select(points, picked)
-}
-
-func (n *Net) setNodes(nodes [][]float64) {
-	ambient, data := n.atlas.AmbientDim(), slices.Concat(nodes...)
 	n.Points = dense.Matrix{Rows: len(data) / ambient, Cols: ambient, Data: data}
 	for chart := range n.patches {
 		p := &n.patches[chart]
-		p.first, p.count = len(n.Charts), len(nodes[chart])/ambient
+		p.first, p.count = len(n.Charts), len(footings[chart].points)/ambient
 		own := n.Points.Slice(p.first, p.first+p.count)
 		p.columns, p.center = own.Transposed().Data, make([]float64, ambient)
 		for i := range p.count {

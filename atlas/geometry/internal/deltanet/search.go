@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"atlaslearn/atlas/geometry/internal/doubt"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/graph"
 )
@@ -20,11 +21,13 @@ const (
 type Tree struct {
 	cost, length []float64
 	parent       []int32 // the node before, or -1 - the root's number
+	doubt        []doubt.Set
 }
 
 func (t *Tree) reset(nodes int) {
 	if t.cost == nil {
 		t.cost, t.length, t.parent = make([]float64, nodes), make([]float64, nodes), make([]int32, nodes)
+		t.doubt = make([]doubt.Set, nodes)
 	}
 	infinity := math.Inf(1)
 	for i := range t.cost {
@@ -43,19 +46,21 @@ func (t *Tree) cheapest(e *End) (last link, cost float64) {
 	return last, cost
 }
 
-// Length returns the length of the cheapest route to an end, or infinity.
-func (t *Tree) Length(e *End) float64 {
+// Length returns the length of the cheapest route to an end, or infinity, and the doubt about it.
+func (t *Tree) Length(e *End) (float64, doubt.Set) {
 	last, cost := t.cheapest(e)
 	if math.IsInf(cost, 1) {
-		return cost
+		return cost, 0
 	}
-	return t.length[last.node] + last.length
+	return t.length[last.node] + last.length, t.doubt[last.node] | last.doubt
 }
 
 // Route is a walk from a root through some nodes.
 type Route struct {
-	Root  int
-	Nodes []int32
+	Root   int
+	Nodes  []int32
+	Length float64 // or 0 for the route of no nodes
+	Doubt  doubt.Set
 }
 
 // search is the scratch space of the searches.
@@ -88,7 +93,7 @@ func (f *Finder) expand(t *Tree, roots []End, limit float64, remaining func(node
 	clear(f.settled)
 	f.queue.Clear()
 	f.corridor = f.corridor[:0]
-	relax := func(links []link, parent int32, cost, length float64) {
+	relax := func(links []link, parent int32, cost, length float64, reasons doubt.Set) {
 		for i := range links {
 			l := &links[i]
 			total := cost + l.cost
@@ -97,12 +102,13 @@ func (f *Finder) expand(t *Tree, roots []End, limit float64, remaining func(node
 			}
 			if key := total + remaining(l.node); key <= limit && !f.settled[l.node] {
 				t.cost[l.node], t.length[l.node], t.parent[l.node] = total, length+l.length, parent
+				t.doubt[l.node] = reasons | l.doubt
 				f.queue.Push(l.node, key)
 			}
 		}
 	}
 	for i := range roots {
-		relax(roots[i].links, int32(-1-i), 0, 0)
+		relax(roots[i].links, int32(-1-i), 0, 0, 0)
 	}
 	for f.queue.Len() > 0 {
 		node, key := f.queue.Pop()
@@ -117,7 +123,7 @@ func (f *Finder) expand(t *Tree, roots []End, limit float64, remaining func(node
 			_, cost := t.cheapest(goal)
 			limit = cost * (1 + routeSlack)
 		}
-		relax(f.linksOf(node), node, t.cost[node], t.length[node])
+		relax(f.linksOf(node), node, t.cost[node], t.length[node], t.doubt[node])
 	}
 }
 
@@ -131,6 +137,7 @@ func (f *Finder) Routes(t *Tree, goal *End, most int) []Route {
 		return nil
 	}
 	f.addRoute(t, last.node, false)
+	f.routes[0].Length, f.routes[0].Doubt = t.Length(goal)
 	if most == 1 {
 		return f.routes
 	}
@@ -154,7 +161,7 @@ func (f *Finder) Routes(t *Tree, goal *End, most int) []Route {
 func (f *Finder) addRoute(t *Tree, via int32, onward bool) {
 	f.routes = slices.Grow(f.routes, 1)[:len(f.routes)+1]
 	r := &f.routes[len(f.routes)-1]
-	r.Nodes = r.Nodes[:0]
+	r.Nodes, r.Doubt = r.Nodes[:0], t.doubt[via]
 	node := via
 	for ; node >= 0; node = t.parent[node] {
 		r.Nodes = append(r.Nodes, node)
@@ -162,6 +169,7 @@ func (f *Finder) addRoute(t *Tree, via int32, onward bool) {
 	r.Root = int(-1 - node)
 	slices.Reverse(r.Nodes)
 	if onward {
+		r.Length, r.Doubt = t.length[via]+f.back.length[via], r.Doubt|f.back.doubt[via]
 		for node = f.back.parent[via]; node >= 0; node = f.back.parent[node] {
 			r.Nodes = append(r.Nodes, node)
 		}

@@ -45,8 +45,10 @@ type Measure struct {
 	Length float64
 	// Shortfall is the share of it that the polygon lacks along its gentle stretches.
 	Shortfall float64
-	// Torn says that the path jumps from one sheet to another.
-	Torn bool
+	// Steep says that some side may span a crease, and Torn that the path jumps from one sheet to another.
+	Steep, Torn bool
+	// Slack says that the path was left as it lay.
+	Slack bool
 }
 
 // steepSide is the squared sine of the angle between a side and the surface, at either end, past which it may span a crease.
@@ -67,7 +69,7 @@ func (u *Puller) Measure(p *Path) (m Measure) {
 		if steep(i) || steep(i+1) {
 			first, tornFirst := u.walker.Length(a, b)
 			second, tornSecond := u.walker.Length(b, c)
-			m.Length, m.Torn = m.Length+first+second, m.Torn || tornFirst || tornSecond
+			m.Length, m.Steep, m.Torn = m.Length+first+second, true, m.Torn || tornFirst || tornSecond
 			continue
 		}
 		sides := dense.Distance(a, b) + dense.Distance(b, c)

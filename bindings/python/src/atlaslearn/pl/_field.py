@@ -69,8 +69,8 @@ def fixed_points(
         marks.append(drawn.scatter(*xy[kinds == kind].T, marker=marker, **style))
     if marks:
         names = [] if types is None else [text.get_text() for text in types.get_texts()]
-        handles = [*([] if types is None else types.legend_handles), *marks]
-        names += [mark.get_label() for mark in marks]
+        handles = [*filter(None, [] if types is None else types.legend_handles), *marks]
+        names += [str(mark.get_label()) for mark in marks]
         drawn.legend(handles, names, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     return finish(drawn, show, ax)
 
@@ -92,7 +92,8 @@ def least_action_path(
     widths = 1 + 4 * costs / max(costs.max(), 1e-300)
     steps = list(np.stack([xy[:-1], xy[1:]], axis=1))
     drawn.add_collection(LineCollection(steps, colors="black", linewidths=widths, capstyle="round"))
-    drawn.scatter(*xy[[0, -1]].T, s=60, c=["white", "black"], edgecolors="black", zorder=3)
+    x, y = xy[[0, -1]].T
+    drawn.scatter(x, y, s=60, c=["white", "black"], edgecolors="black", zorder=3)
     return finish(drawn, show, ax)
 
 

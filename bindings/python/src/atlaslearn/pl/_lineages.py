@@ -29,7 +29,8 @@ def lineages(
     drawn, outline = backdrop.draw(ax, color, "lineages"), [withStroke(linewidth=3, foreground="w")]
     for name, curve in zip(record["names"], backdrop.place(dense(record["curves"])), strict=True):
         drawn.plot(*curve.T, color="black", linewidth=1.5)
-        drawn.scatter(*curve[[0, -1]].T, s=30, c=["white", "black"], edgecolors="black", zorder=3)
+        x, y = curve[[0, -1]].T
+        drawn.scatter(x, y, s=30, c=["white", "black"], edgecolors="black", zorder=3)
         drawn.annotate(name, curve[-1], (4, 4), textcoords="offset points", path_effects=outline)
     return finish(drawn, show, ax)
 
