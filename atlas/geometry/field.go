@@ -10,6 +10,7 @@ import (
 	"atlaslearn/atlas"
 	"atlaslearn/atlas/geometry/internal/deltanet"
 	"atlaslearn/atlas/geometry/internal/doubt"
+	"atlaslearn/atlas/geometry/internal/walk"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
@@ -19,6 +20,9 @@ import (
 
 // fieldNodes is the number of nodes from which a point's distance is interpolated.
 const fieldNodes = 4
+
+// asideSteepness is the squared sine of 30 degrees.
+const asideSteepness = 0.25
 
 // A point within nearShare of a chart's scale lands where it would be projected, to a fine net's accuracy.
 const nearShare = 0.1
@@ -61,6 +65,7 @@ func (s *Solver) distancesFrom(ctx context.Context, roots atlas.Matrix, y batch.
 	}
 	out, err := loop.Map(ctx, 1, func() rowFunc {
 		r := &fieldReader{field: field, straightener: newStraightener(s.atlas, field.net)}
+		r.walker = walk.New(r.cursor)
 		r.point, r.frame = make([]float64, roots.Cols), make([]float64, len(r.cursor.Frame))
 		return func(dst []float64, row int, in [][]float64) (err error) {
 			if dst[0], err = r.read(ctx, in[0]); !math.IsInf(dst[0], 1) {
@@ -141,6 +146,7 @@ type fieldReader struct {
 	*straightener
 	point, frame []float64
 	around       []deltanet.Nearby
+	walker       walk.Walker
 }
 
 // solve finds the geodesic from the roots to a node.
@@ -170,6 +176,14 @@ func (r *fieldReader) read(ctx context.Context, y []float64) (float64, error) {
 	copy(r.point, r.cursor.Point)
 	r.frame = append(r.frame[:0], openFrame(r.cursor)...)
 	r.around = append(r.around[:0], r.finder.Nearest(r.point, r.cursor.Chart, fieldNodes)...)
+	// A node that lies off the tangent plane is on another sheet, or beyond a crease.
+	if aside := func(near deltanet.Nearby) bool {
+		return len(r.frame) > 0 && walk.Steepness(r.point, r.net.Points.Row(int(near.Node)), r.frame) > asideSteepness
+	}; !r.net.Rough() && slices.ContainsFunc(r.around, aside) {
+		if own := slices.DeleteFunc(r.finder.Nearest(r.point, r.cursor.Chart, 3*fieldNodes), aside); len(own) > 0 {
+			r.around = append(r.around[:0], own[:min(len(own), fieldNodes)]...)
+		}
+	}
 	// A node much farther than the nearest would add little but the risk of lying across a gap.
 	limit := 2.5 * r.around[0].Distance
 	r.around = slices.DeleteFunc(r.around, func(near deltanet.Nearby) bool { return near.Distance > limit })
@@ -184,10 +198,10 @@ func (r *fieldReader) read(ctx context.Context, y []float64) (float64, error) {
 		}
 		// Near a root the headings fan out too fast to interpolate, and the arc from it is as good.
 		if n.Distance < 2*near.Distance {
-			direct = min(direct, r.arc(n.Root))
+			direct = min(direct, r.directly(n.Root))
 		}
 		for _, root := range r.rootsAt[near.Node] {
-			direct = min(direct, r.arc(root))
+			direct = min(direct, r.directly(root))
 		}
 	}
 	root := r.nodes[side].Root
@@ -232,6 +246,18 @@ func (r *fieldReader) interpolate() float64 {
 		square += across * misfit / (leverage + across*across)
 	}
 	return math.Sqrt(max(0, square))
+}
+
+// directly returns the distance from a near root, which is infinite if that lies on another sheet.
+func (r *fieldReader) directly(root int) float64 {
+	from := r.roots[root].Point
+	if len(r.frame) == 0 || r.net.Rough() || max(walk.Steepness(from, r.point, r.frame), walk.Steepness(from, r.point, r.rootFrames[root])) < asideSteepness {
+		return r.arc(root)
+	}
+	if length, torn := r.walker.Length(from, r.point); !torn {
+		return length
+	}
+	return math.Inf(1)
 }
 
 // arc returns the length of the circle's arc that is tangent to the surface at the point and passes through a root.

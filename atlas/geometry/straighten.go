@@ -95,10 +95,14 @@ func (s *straightener) straighten(ctx context.Context, routes []deltanet.Route, 
 		s.found = s.puller.Measure(&s.path)
 		s.found.Slack = coarse.Slack
 	}
+	if s.doubt = chosen.Doubt; s.found.Corner > 0 {
+		s.cursor.Probe(s.path.Points.Row(s.found.Corner))
+		s.doubt |= s.finder.Doubts.Near(s.cursor.Chart, s.cursor.Point)
+	}
 	if (s.found.Torn && !coarse.Torn) || s.slipped(s.found, chosen) {
 		s.found = coarse
 	}
-	if s.doubt = chosen.Doubt; s.found.Torn {
+	if s.found.Torn {
 		s.doubt |= doubt.Jump
 	}
 	return chosen.Root, nil

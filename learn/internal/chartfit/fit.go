@@ -90,7 +90,9 @@ func (f *fitter) fit(members []int32, isolated bool) *fit {
 		}
 	}
 	t.covariance = f.covariance(len(t.coefficients)/f.cols, t.weights)
-	spreads, _ := f.Solve(dense.Matrix{Rows: t.own, Cols: f.cols, Data: f.residual[:t.own*f.cols]}, float64(t.own), 1)
+	residuals := dense.Resize(&f.fitted, len(f.residual))
+	dense.Transpose(residuals, f.residual, f.cols, f.rows)
+	spreads, _ := f.Solve(dense.Matrix{Rows: t.own, Cols: f.cols, Data: residuals[:t.own*f.cols]}, float64(t.own), 1)
 	t.thickness = slices.Clone(spreads)
 	t.directions = directions(spreads, f.squares[:t.own], f.cols-f.Dim)
 	return t
@@ -166,13 +168,15 @@ func (f *fitter) solveFit(t *fit) {
 	t.radius = dense.Norm(t.spread)
 
 	scaled, residual := dense.Resize(&f.scaled, d*m), dense.Resize(&f.residual, m*n)
-	simd.MulT(scaled, t.basis, f.Weighted, d, n, m)
+	dense.Transpose(residual, f.Offsets, m, n)
+	simd.Mul(scaled, t.basis, residual, d, n, m)
 	simd.Scale(-1, scaled)
-	copy(residual, f.Weighted)
-	simd.TMulAdd(residual, scaled, t.basis, m, d, n)
-	simd.MulT(scaled, t.basis, f.Offsets, d, n, m)
+	simd.TMulAdd(residual, t.basis, scaled, n, d, m)
+	for column := range slices.Chunk(residual, m) {
+		simd.Times(column, column, f.Roots)
+	}
 	for a, spread := range t.spread {
-		simd.Scale(1/spread, scaled[a*m:(a+1)*m])
+		simd.Scale(-1/spread, scaled[a*m:(a+1)*m])
 	}
 	f.regress(t, total)
 	f.measure(t)

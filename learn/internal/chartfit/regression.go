@@ -23,11 +23,11 @@ type regression struct {
 	mixing   []float64 // terms x stride: design = mixing monomials
 	scores   []float64 // terms x cols: the shrunken coefficients of design
 	shrink   []float64 // terms
-	residual []float64 // rows x cols
+	residual []float64 // cols x rows, so that kernels run along the many points and not the few columns
 	leverage []float64 // rows
 	squares  []float64 // rows: of residual
 
-	fitted, overlap, gram, extra, cross, power []float64
+	fitted, overlap, gram, extra, cross, power, products, ones []float64
 }
 
 // start takes the targets from r.residual.
@@ -38,7 +38,16 @@ func (r *regression) start(rows, cols, maxTerms int, total float64) {
 	dense.Resize(&r.shrink, maxTerms)
 	clear(dense.Resize(&r.mixing, maxTerms*maxTerms))
 	clear(dense.Resize(&r.leverage, rows))
-	simd.RowDots(dense.Resize(&r.squares, rows), r.residual, r.residual, cols)
+	for k := range dense.Resize(&r.ones, cols) {
+		r.ones[k] = 1
+	}
+	r.pointDots(dense.Resize(&r.squares, rows), r.residual, r.residual)
+}
+
+// pointDots writes the inner product of a and b at each point. Both are laid out as the residual is.
+func (r *regression) pointDots(dst, a, b []float64) {
+	simd.Times(dense.Resize(&r.products, r.cols*r.rows), a, b)
+	simd.Mul(dst, r.ones, r.products, 1, r.cols, r.rows)
 }
 
 // orthonormalize takes in the next count rows of monomials, and reports whether the points determine them all.
@@ -87,16 +96,16 @@ func (r *regression) absorb(count int, factors []float64) (factor, loss float64)
 	block, scores := r.design[r.terms*m:(r.terms+count)*m], r.scores[r.terms*n:(r.terms+count)*n]
 	fitted, extra := dense.Resize(&r.fitted, m*n), dense.Resize(&r.extra, m)
 	cross, power := dense.Resize(&r.cross, m), dense.Resize(&r.power, m)
-	simd.Mul(scores, block, r.residual, count, m, n)
+	simd.MulT(scores, block, r.residual, count, m, n)
 	clear(fitted)
-	simd.TMulAdd(fitted, block, scores, m, count, n)
+	simd.TMulAdd(fitted, scores, block, n, count, m)
 	clear(extra)
 	for t := range count {
 		simd.Times(cross, block[t*m:(t+1)*m], block[t*m:(t+1)*m])
 		simd.Axpy(1, cross, extra)
 	}
-	simd.RowDots(cross, fitted, r.residual, n)
-	simd.RowDots(power, fitted, fitted, n)
+	r.pointDots(cross, fitted, r.residual)
+	r.pointDots(power, fitted, fitted)
 	loss = math.Inf(1)
 	squares, leverage := r.squares[:len(cross)], r.leverage[:len(cross)]
 	// The error has one valley, so the search ends where it rises.
@@ -113,7 +122,7 @@ func (r *regression) absorb(count int, factors []float64) (factor, loss float64)
 	simd.Scale(factor, scores)
 	simd.Axpy(-factor, fitted, r.residual[:m*n])
 	simd.Axpy(factor, extra, r.leverage)
-	simd.RowDots(r.squares, r.residual, r.residual, n)
+	r.pointDots(r.squares, r.residual, r.residual)
 	for range count {
 		r.shrink[r.terms] = factor
 		r.terms++

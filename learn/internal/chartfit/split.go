@@ -94,8 +94,8 @@ func (f *fitter) bestSplit(t *fit) []*fit {
 		return nil
 	}
 	parts := f.halve(t)
-	// Halving does little for two sheets, so a chart that it mends was only too large.
-	if parts != nil && t.lossOf(parts) < sheetGain/2*t.loss(2*t.threshold) {
+	// Halving does little for two sheets, so a chart that it mends was only too large. So may a large one be that it helps.
+	if parts != nil && (t.lossOf(parts) < sheetGain/2*t.loss(2*t.threshold) || (t.own > largeChart*f.leastSize() && t.improvedBy(parts))) {
 		return parts
 	}
 	if sheets := f.separate(t); sheets != nil && (parts == nil || t.lossOf(sheets) < t.lossOf(parts)) {

@@ -58,6 +58,8 @@ const (
 	// Misses up to terraceMiss steps of a lattice are its rounding, whose terraces are no sheets.
 	// A squared link may be latticeSlack off a multiple of the squared step, as in single precision.
 	terraceMiss, latticeSlack = 0.6, 1e-2
+	// In a chart of more than largeChart times the fewest points, the search for sheets is left to its halves.
+	largeChart = 12
 	// sheetGain is the most of its squared error that parting a cluster's sheets may leave.
 	sheetGain = 0.25
 	// Two layers put under layerGapShare of the points within layerGap of the middle, where one Gaussian would put 31%.

@@ -23,6 +23,8 @@ const (
 	maxBow = 0.25
 	// Past creaseBow, a link on a surface may be no arc, and is walked.
 	creaseBow = 0.08
+	// gentleBow is the most for the side of a triangle.
+	gentleBow = 0.1
 	// plainSteepness is the squared sine of the angle that such an arc makes with its chord.
 	plainSteepness = 12 * creaseBow * creaseBow
 )
@@ -31,6 +33,7 @@ const (
 type link struct {
 	node         int32
 	doubt        doubt.Set
+	gentle       bool // hardly longer than its chord, so that triangles of such links lie nearly flat
 	cost, length float64
 }
 
@@ -127,6 +130,15 @@ func (n *Net) plain(a, b int32) link {
 	return link{doubt: n.Doubts.Chart(n.Charts[a]) | n.Doubts.Chart(n.Charts[b]), cost: length, length: length}
 }
 
+// turns returns the doubt about a node that a link leaves at an angle to the surface, as one onto a crossing sheet does.
+func (n *Net) turns(from, to int32) doubt.Set {
+	x := n.Points.Row(int(from))
+	if n.frames == nil || walk.Steepness(x, n.Points.Row(int(to)), n.frame(from)) < 2*plainSteepness {
+		return 0
+	}
+	return n.Doubts.Near(n.Charts[from], x)
+}
+
 // pair packs two nodes, the lower first, so that pairs sort as integers.
 type pair uint64
 
@@ -179,6 +191,7 @@ func (n *Net) join(ctx context.Context) error {
 			if a, b := pairs[i].nodes(); !care || n.coastal[a] || n.coastal[b] {
 				if measured[i] = n.plain(a, b); care || measured[i].length == 0 {
 					measured[i], coastal[i] = f.measure(n.Points.Row(int(a)), n.Points.Row(int(b)), care)
+					measured[i].doubt |= n.turns(a, b) | n.turns(b, a)
 				}
 			}
 		})
@@ -263,8 +276,13 @@ func (n *Net) setLinks(pairs []pair, measured []link) {
 		if measured[i].cost > measured[i].length || measured[i].doubt&doubt.Crossing != 0 {
 			n.doubtful[a], n.doubtful[b] = true, true
 		}
-		n.links[next[a]] = link{b, measured[i].doubt, measured[i].cost, measured[i].length}
-		n.links[next[b]] = link{a, measured[i].doubt, measured[i].cost, measured[i].length}
+		l := measured[i]
+		chord := dense.Distance(n.Points.Row(int(a)), n.Points.Row(int(b)))
+		if l.gentle = l.cost <= walk.Arc(1, gentleBow)*chord; l.cost > walk.Arc(1, 2*gentleBow)*chord {
+			n.creased += 1 / float64(len(pairs))
+		}
+		n.links[next[a]], n.links[next[b]] = l, l
+		n.links[next[a]].node, n.links[next[b]].node = b, a
 		next[a]++
 		next[b]++
 	}

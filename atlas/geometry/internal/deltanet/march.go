@@ -3,14 +3,19 @@ package deltanet
 import (
 	"math"
 
+	"atlaslearn/atlas"
 	"atlaslearn/atlas/geometry/internal/doubt"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/graph"
 	"atlaslearn/internal/simd"
 )
 
-// converging is the fall in the distance's slope along a link past which two fronts meet there.
-const converging = 0.3
+const (
+	// converging is the fall in the distance's slope along a link past which two fronts meet there.
+	converging = 0.3
+	// Over a crease a heading goes astray, and the march comes out short. It serves while such links are this rare.
+	mostCreased = 0.015
+)
 
 // Arrival is how the shortest path from the roots reaches a node.
 type Arrival struct {
@@ -19,17 +24,20 @@ type Arrival struct {
 	Doubt    doubt.Set
 }
 
-// Marches reports whether the net is a surface's, and so fine that March is about as accurate as the atlas.
-func (n *Net) Marches() bool { return n.frames != nil && n.Points.Rows > 2*nodeBudget && !n.Rough() }
+// Marches reports whether the net is a surface's, and so fine and smooth that March is about as accurate as the atlas.
+func (n *Net) Marches() bool {
+	return n.frames != nil && n.Points.Rows > 2*nodeBudget && !n.Rough() && n.creased < mostCreased
+}
 
 // front is the state of a march.
 type front struct {
-	*Net
+	*Finder
 	arrivals []Arrival
 	headings [][2]float64 // in each node's frame
 	penalty  []float64    // what doubtful links added to the cost of the way
 	settled  []bool
 	toNode   []float64 // the length of the link from the node in hand, or 0
+	point    []float64
 }
 
 // March returns the arrival at every node, and writes the unit velocity with which it comes, in one sweep.
@@ -37,7 +45,10 @@ type front struct {
 // is the cubic that its ends' distances and headings give. That is exact on a flat surface.
 func (n *Net) March(roots []End, headings dense.Matrix) []Arrival {
 	count := n.Points.Rows
-	f := front{n, make([]Arrival, count), make([][2]float64, count), make([]float64, count), make([]bool, count), make([]float64, count)}
+	f := front{
+		Finder: n.NewFinder(atlas.NewCursor(n.atlas)), arrivals: make([]Arrival, count), headings: make([][2]float64, count), penalty: make([]float64, count),
+		settled: make([]bool, count), toNode: make([]float64, count), point: make([]float64, headings.Cols),
+	}
 	for i := range f.arrivals {
 		f.arrivals[i].Distance = math.Inf(1)
 	}
@@ -99,62 +110,79 @@ func (f *front) slope(node, towards int32) float64 {
 // improve tries each triangle of a node, its parent and another settled node, and sets its heading.
 func (f *front) improve(node, parent int32) {
 	for _, l := range f.linksOf(node) {
-		if f.settled[l.node] && l.cost == l.length {
+		if f.settled[l.node] && l.gentle {
 			f.toNode[l.node] = l.length
 		}
 	}
-	arrival, other, share := &f.arrivals[node], parent, 0.0
+	arrival, other, cosine := &f.arrivals[node], parent, 0.0
 	for _, l := range f.linksOf(parent) {
-		if f.toNode[l.node] == 0 || f.toNode[parent] == 0 || l.cost != l.length || f.penalty[l.node] != f.penalty[parent] {
+		if f.toNode[l.node] == 0 || f.toNode[parent] == 0 || !l.gentle || f.penalty[l.node] != f.penalty[parent] {
 			continue
 		}
-		if distance, at := f.across(parent, l.node, l.length); distance < arrival.Distance {
-			arrival.Distance, other, share = distance, l.node, at
+		if distance, slope := f.across(parent, l.node, l.length); distance < arrival.Distance {
+			arrival.Distance, other, cosine = distance, l.node, slope
 		}
 	}
 	f.headings[node] = f.direction(node, f.Points.Row(int(parent)), -1)
-	if share > 0 {
-		a, b, weight := f.headings[node], f.direction(node, f.Points.Row(int(other)), -share*f.toNode[other]), (1-share)*f.toNode[parent]
-		f.headings[node] = withLength([2]float64{weight*a[0] + b[0], weight*a[1] + b[1]}, 1)
+	if other != parent {
+		// The way keeps the angle at which it crosses the side, which is surer than where it does.
+		a, b := withLength(f.headings[node], f.toNode[parent]), f.direction(node, f.Points.Row(int(other)), f.toNode[other])
+		side := withLength([2]float64{a[0] + b[0], a[1] + b[1]}, 1)
+		sine := math.Copysign(math.Sqrt(max(0, 1-cosine*cosine)), side[0]*a[1]-side[1]*a[0])
+		f.headings[node] = withLength([2]float64{cosine*side[0] - sine*side[1], cosine*side[1] + sine*side[0]}, 1)
+	} else if f.plain(node, parent).length > 0 {
+		f.extend(node, parent)
 	}
 	for _, l := range f.linksOf(node) {
 		f.toNode[l.node] = 0
 	}
 }
 
-// across returns the least distance to the node in hand through the side from a to b, and the share of the side where it passes.
-func (f *front) across(a, b int32, side float64) (distance, share float64) {
+// extend serves a node that has a gap in the net behind it, but none in the data: its
+// way comes straight from where its parent's would have begun on a flat surface.
+func (f *front) extend(node, parent int32) {
+	behind, step := f.arrivals[parent].Distance, f.toNode[parent]
+	simd.Mul(f.point, f.headings[parent][:], f.frame(parent), 1, 2, len(f.point))
+	simd.Scale(-behind, f.point)
+	simd.Axpy(1, f.Points.Row(int(parent)), f.point)
+	heading := f.direction(node, f.point, -1)
+	for _, back := range [...]float64{0.4, 0.8, 1.2} {
+		simd.Mul(f.point, heading[:], f.frame(node), 1, 2, len(f.point))
+		simd.Scale(-min(behind, back*f.sure[node]), f.point)
+		simd.Axpy(1, f.Points.Row(int(node)), f.point)
+		if f.cursor.Probe(f.point); !f.walker.Amid() {
+			return
+		}
+	}
+	f.arrivals[node].Distance, f.headings[node] = math.Sqrt(max(0, behind*(behind+2*step*f.slope(parent, node))+step*step)), heading
+}
+
+// across returns the least distance to the node in hand through the side from a to b, and the cosine of its way with that side.
+func (f *front) across(a, b int32, side float64) (distance, cosine float64) {
 	// The triangle lies flat with a at 0, b at side along the first axis, and the node at (p, q).
 	p := (side*side + f.toNode[a]*f.toNode[a] - f.toNode[b]*f.toNode[b]) / (2 * side)
-	qq, first := f.toNode[a]*f.toNode[a]-p*p, f.slope(a, b)
-	fall := first - p/f.toNode[a]
-	if !(qq > 0 && fall < 0) {
-		return math.Inf(1), 0
-	}
-	last := -f.slope(b, a)
-	if first-last > converging {
-		return math.Inf(1), 0
-	}
+	qq, first, last := f.toNode[a]*f.toNode[a]-p*p, f.slope(a, b), -f.slope(b, a)
 	ta, tb := f.arrivals[a].Distance, f.arrivals[b].Distance
-	rise, ua, ub := (tb*tb-ta*ta)/side, 2*ta*first, 2*tb*last
-	u2, u3 := (3*rise-2*ua-ub)/side, (ua+ub-2*rise)/(side*side)
-	at := func(s float64) (total, slope float64) {
-		behind, ahead := math.Sqrt(ta*ta+s*(ua+s*(u2+s*u3))), math.Sqrt((s-p)*(s-p)+qq)
-		return behind + ahead, (ua+s*(2*u2+3*s*u3))/(2*behind) + (s-p)/ahead
+	rise := (tb*tb - ta*ta) / side
+	if !(qq > 0) || first-last > converging {
+		return math.Inf(1), 0
 	}
-	lo, hi, climb := 0.0, side, last+(side-p)/f.toNode[b]
-	if !(climb > 0) {
-		return tb + f.toNode[b], 1
+	ua, ub := 2*ta*first, 2*tb*last
+	u2, u3 := (3*rise-2*ua-ub)/side, (ua+ub-2*rise)/(side*side)
+	lo, hi, fall, climb := 0.0, side, first-p/f.toNode[a], last+(side-p)/f.toNode[b]
+	if !(fall < 0 && climb > 0) {
+		return math.Inf(1), 0
 	}
 	// False position: the total is flat at its least, so a few steps do.
 	for range 4 {
-		s, slope := lo+(hi-lo)*fall/(fall-climb), 0.0
-		if distance, slope = at(s); slope < 0 {
+		s := lo + (hi-lo)*fall/(fall-climb)
+		behind, ahead := math.Sqrt(ta*ta+s*(ua+s*(u2+s*u3))), math.Sqrt((s-p)*(s-p)+qq)
+		distance, cosine = behind+ahead, (ua+s*(2*u2+3*s*u3))/(2*behind)
+		if slope := cosine + (s-p)/ahead; slope < 0 {
 			lo, fall = s, slope
 		} else {
 			hi, climb = s, slope
 		}
-		share = s / side
 	}
-	return distance, share
+	return distance, cosine
 }

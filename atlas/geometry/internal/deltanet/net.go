@@ -44,6 +44,7 @@ type Net struct {
 	frames, sure []float64 // of a learned surface, as in footing
 	coastal      []bool    // whether some link of a node passes near the data's edge
 	doubtful     []bool    // whether some link of a node leaves the surface or the data
+	creased      float64   // the share of links that are far from gentle
 	offsets      []int
 	links        []link
 }
@@ -92,7 +93,7 @@ func New(ctx context.Context, a atlas.Atlas, doubts *doubt.Map) (*Net, error) {
 	nodes, gaps := make([]dense.Matrix, a.NumCharts()), make([]float64, a.NumCharts())
 	err := eachChart(func(c *atlas.Cursor, chart int) {
 		points := candidates[chart]
-		if have := len(points) / ambient; have == 0 || (a.Dim() <= maxGridDim && !n.soft && have < 2*want) {
+		if have := len(points) / ambient; have == 0 || (a.Dim() <= maxGridDim && !n.soft && have < want) {
 			points = appendGrid(points, c, bounded, chart, 3*want)
 		}
 		n.patches[chart].scale = bounded.Scale(chart)

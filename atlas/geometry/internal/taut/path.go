@@ -47,12 +47,15 @@ type Measure struct {
 	Shortfall float64
 	// Steep says that some side may span a crease, and Torn that the path jumps from one sheet to another.
 	Steep, Torn bool
+	// Corner is the vertex at which the path turns off the surface most, if it does so sharply, and otherwise 0.
+	Corner int
 	// Slack says that the path was left as it lay.
 	Slack bool
 }
 
 // steepSide is the squared sine of the angle between a side and the surface, at either end, past which it may span a crease.
-const steepSide = 0.15 * 0.15
+// Past cornerSide it may change sheets.
+const steepSide, cornerSide = 0.15 * 0.15, 0.4 * 0.4
 
 // Measure returns the length of the curve through the vertices. On a gentle stretch the shortfall goes as the
 // square of the side, so the polygon through every other vertex lacks four times as much. A steep one is walked.
@@ -60,13 +63,18 @@ func (u *Puller) Measure(p *Path) (m Measure) {
 	if p.Sides() == 1 {
 		return Measure{Length: dense.Distance(p.Points.Row(0), p.Points.Row(1))}
 	}
+	sharpest := cornerSide
 	steep := func(i int) bool {
 		a, b := p.Points.Row(i), p.Points.Row(i+1)
-		return !u.soft && max(walk.Steepness(a, b, p.Frames.Row(i)), walk.Steepness(a, b, p.Frames.Row(i+1))) > steepSide
+		steepness := max(walk.Steepness(a, b, p.Frames.Row(i)), walk.Steepness(a, b, p.Frames.Row(i+1)))
+		if steepness > sharpest {
+			m.Corner, sharpest = max(i, 1), steepness
+		}
+		return steepness > steepSide
 	}
 	for i := 0; i+2 <= p.Sides(); i += 2 {
 		a, b, c := p.Points.Row(i), p.Points.Row(i+1), p.Points.Row(i+2)
-		if steep(i) || steep(i+1) {
+		if !u.soft && (steep(i) || steep(i+1)) {
 			first, tornFirst := u.walker.Length(a, b)
 			second, tornSecond := u.walker.Length(b, c)
 			m.Length, m.Steep, m.Torn = m.Length+first+second, true, m.Torn || tornFirst || tornSecond
