@@ -2,8 +2,9 @@
 #
 #   make demo [DATA=cells.h5ad]   learn an atlas, integrate a field, save a picture
 #   make test                     every suite: Go, C, Python, the docs and R
-#   make test-levels              the Go and Python suites at each lower kernel level
+#   make test-levels              the Go suite and Python's numerical tests at each lower kernel level
 #   make lint                     the linters and the type checker
+#   make docs                     the manual as a site, in build/out/site
 #   make bench [ARGS=--quick]     each benchmark beside its peer
 #   make paper                    the paper's experiments
 #   make install [PREFIX=...]     the C library, its header and its pkg-config file
@@ -11,25 +12,37 @@
 #   make fuzz [FUZZTIME=10m]      each fuzz target
 #   make names                    rewrite the list of public names after adding one
 #
+# build/platforms.mk has the targets for arm64, Windows and macOS, and build/r.mk those for R.
 # VENV=/path and DYNAMO_VENV=/path name ready environments, which are used as they are.
 
 OUT := $(CURDIR)/build/out
 VERSION := $(shell sed -n 's/^.define ATL_VERSION "\(.*\)"/\1/p' include/atlaslearn.h)
+ifeq ($(shell uname -s),Darwin)
+LIBRARY := libatlaslearn.dylib
+SONAME := libatlaslearn.0.dylib
+VERSIONED := libatlaslearn.$(VERSION).dylib
+else
+LIBRARY := libatlaslearn.so
+SONAME := libatlaslearn.so.0
+VERSIONED := libatlaslearn.so.$(VERSION)
+endif
 PREFIX ?= /usr/local
 FUZZTIME ?= 10m
+TESTS ?= bindings/python/tests tests
 
-.PHONY: library demo test test-go test-c test-python test-dynamo test-levels test-race test-noasm test-arm64 \
+.PHONY: library demo docs test test-go test-arrow test-c test-python test-dynamo test-levels test-race test-noasm \
 	test-asan test-packages lint lint-go lint-python bench paper install wheel fuzz names ci-setup clean
 
 # Go's own cache decides what to rebuild. The empty module keeps ./... out of build/out.
 library: $(OUT)/go.mod
-	build/library.sh $(OUT)/libatlaslearn.so
+	build/library.sh $(OUT)/$(LIBRARY)
 
 $(OUT)/go.mod:
 	mkdir -p $(OUT) && touch $@
 
 include build/environments.mk
 include build/c.mk
+include build/platforms.mk
 
 export PYTHONPATH := $(CURDIR)/bindings/python/src$(if $(PYTHONPATH),:$(PYTHONPATH))
 PYTEST = -m pytest -c bindings/python/pyproject.toml --rootdir . -o cache_dir=$(OUT)/pytest
@@ -37,14 +50,21 @@ PYTEST = -m pytest -c bindings/python/pyproject.toml --rootdir . -o cache_dir=$(
 demo: library env-demo
 	$(VENV)/bin/python examples/demo.py $(if $(DATA),"$(DATA)")
 
-test: test-go test-c test-python
+docs: env-docs $(OUT)/go.mod
+	$(VENV)/bin/mkdocs build --strict --quiet --config-file build/site/mkdocs.yml --site-dir $(OUT)/site
+	@echo "open $(OUT)/site/index.html"
+
+test: test-go test-arrow test-c test-python
 
 # The kernel level is read before a test starts, so Go's cache of results cannot see it.
 test-go: $(OUT)/go.mod
 	go test -count=1 ./...
 
+test-arrow:
+	go -C atlasarrow test ./...
+
 test-python: library env-test
-	$(VENV)/bin/python $(PYTEST) -m "not dynamo" bindings/python/tests tests $(ARGS)
+	$(VENV)/bin/python $(PYTEST) -m "not dynamo" $(TESTS) $(ARGS)
 
 # Only the files that hold such tests can be imported in dynamo's environment.
 test-dynamo: library env-dynamo
@@ -53,21 +73,18 @@ test-dynamo: library env-dynamo
 test-levels: library env-test
 	levels=$$(go run ./tests/lowerlevels) && $(MAKE) -o library library $$(echo $$levels | sed 's/[^ ][^ ]*/test-level-&/g')
 
-# These test the docs and the host's libraries. They run no kernel that the rest do not, and slowly in pure Go.
-ONE_LEVEL = tests/test_docs.py tests/test_public_names.py \
-	$(patsubst %,bindings/python/tests/test_%.py,dask host_survives pymanopt scverse sklearn)
+# The other files test the docs, containers and hosts. They run no kernel that these do not, and slowly in pure Go.
+EVERY_LEVEL = tests/test_saved_models.py \
+	$(patsubst %,bindings/python/tests/test_%.py,boundary dimension flow functions geometry grassmann learn optimize soft surface)
 
 test-level-%:
-	ATLASLEARN_SIMD=$* $(MAKE) -o library test-go test-python ARGS="$(ONE_LEVEL:%=--ignore=%)"
+	ATLASLEARN_SIMD=$* $(MAKE) -o library test-go test-python TESTS="$(EVERY_LEVEL)"
 
 test-race: $(OUT)/go.mod
 	go test -race -short ./...
 
 test-noasm: $(OUT)/go.mod
 	go test -tags noasm -short ./...
-
-test-arm64: $(OUT)/go.mod
-	GOARCH=arm64 CGO_ENABLED=0 go build ./atlas/... ./internal/... ./learn/... ./manifolds/...
 
 test-packages: wheel
 	build/check-packages.sh $(UV) $(VENV)/bin/python $(OUT)/dist
@@ -77,11 +94,13 @@ lint: lint-go lint-python
 lint-go: $(OUT)/go.mod env-golangci
 	$(GOLANGCI) run --build-tags faults ./...
 	go mod tidy -diff
+	cd atlasarrow && $(GOLANGCI) run ./... && go mod tidy -diff
 
 lint-python: env-lint
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	cd bindings/python && $(VENV)/bin/mypy --cache-dir $(OUT)/mypy src
+	cd bindings/python && $(VENV)/bin/mypy --cache-dir $(OUT)/mypy-windows --platform win32 src
 
 # A case that imports dynamo runs in its environment. One failed case does not hide the rest.
 bench: library env-bench env-dynamo
@@ -110,7 +129,7 @@ fuzz: $(OUT)/go.mod
 names: env-test
 	$(VENV)/bin/python tests/public_names.py > $(OUT)/names && mv $(OUT)/names tests/public_names.txt
 
-ci-setup: library env-golangci env-lint env-wheel env-dynamo
+ci-setup: library env-golangci env-lint env-wheel env-docs env-dynamo
 
 clean:
 	rm -rf $(OUT)

@@ -3,7 +3,6 @@ package atlas_test
 import (
 	"bytes"
 	"context"
-	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -11,7 +10,7 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/internal/dense"
-	"atlaslearn/internal/modelfile"
+	"atlaslearn/internal/modelfile/damage"
 	"atlaslearn/internal/must"
 	"atlaslearn/internal/shapes"
 	"atlaslearn/internal/simd"
@@ -92,40 +91,19 @@ func TestAModelSurvivesItsFile(t *testing.T) {
 	}
 }
 
-// FuzzDecodeModel alters one array of a model and seals the file again, so that
-// the checksum holds. The result must be refused, or else be safe to use.
 func FuzzDecodeModel(f *testing.F) {
 	models := [][]byte{must.Get(learnDome(120, 3, "default").MarshalBinary()), must.Get(learnDome(120, 3, "paper").MarshalBinary()), must.Get(learnMixed(300).MarshalBinary())}
-	for array := range uint8(28) {
-		for _, value := range []float64{-1, 0, 1e9, 1e140, math.NaN()} {
-			f.Add(array%2, array, uint16(array), value, int8(0))
-			f.Add(uint8(2), array, uint16(math.MaxUint16), value, int8(0))
-		}
-		f.Add(array%3, array, uint16(0), 1.0, int8(1))
-	}
 	points := dome(4)
 	points.Row(0)[2] = 3
-	f.Fuzz(func(t *testing.T, kind, array uint8, at uint16, value float64, cut int8) {
-		file := must.Get(modelfile.Decode(models[kind%3]))
-		names := slices.Concat(slices.Sorted(maps.Keys(file.Floats)), slices.Sorted(maps.Keys(file.Ints)))
-		name := names[int(array)%len(names)]
-		alter(file.Floats, name, int(at), value, int(cut))
-		alter(file.Ints, name, int(at), int32(value), int(cut))
-		model, err := atlas.DecodeModel(must.Get(modelfile.Encode(file)))
+	damage.Fuzz(f, models, func(t *testing.T, damaged []byte) {
+		model, err := atlas.DecodeModel(damaged)
 		if err != nil {
 			return
 		}
 		must.Get(model.Report(t.Context()))
 		model.Anchors()
 		if moved, err := atlas.Retract(t.Context(), model, points, dome(1), atlas.RetractOptions{}); err == nil && slices.ContainsFunc(moved.Data, math.IsNaN) {
-			t.Errorf("%s[%d] = %v gives NaN", name, at, value)
+			t.Error("a retraction gives NaN")
 		}
 	})
-}
-
-func alter[T any](arrays map[string][]T, name string, at int, value T, cut int) {
-	if values := slices.Clone(arrays[name]); len(values) > 0 {
-		values[at%len(values)] = value
-		arrays[name] = values[:max(0, len(values)-max(0, cut))]
-	}
 }

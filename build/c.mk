@@ -1,6 +1,5 @@
 # Installing the C library, and its tests, which build against installed files.
 
-SONAME := libatlaslearn.so.0
 STRICT := -Wall -Wextra -Werror -pedantic
 STAGED := $(OUT)/prefix
 
@@ -8,9 +7,9 @@ STAGED := $(OUT)/prefix
 define install_c
 	install -d "$(1)/lib/pkgconfig" "$(1)/include"
 	install -m 644 include/atlaslearn.h "$(1)/include"
-	install -m 755 $(OUT)/libatlaslearn.so "$(1)/lib/libatlaslearn.so.$(VERSION)"
-	ln -sf libatlaslearn.so.$(VERSION) "$(1)/lib/$(SONAME)"
-	ln -sf $(SONAME) "$(1)/lib/libatlaslearn.so"
+	install -m 755 $(OUT)/$(LIBRARY) "$(1)/lib/$(VERSIONED)"
+	ln -sf $(VERSIONED) "$(1)/lib/$(SONAME)"
+	ln -sf $(SONAME) "$(1)/lib/$(LIBRARY)"
 	sed 's|@PREFIX@|$(2)|; s|@VERSION@|$(VERSION)|' build/atlaslearn.pc.in > "$(1)/lib/pkgconfig/atlaslearn.pc"
 endef
 

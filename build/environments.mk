@@ -7,7 +7,7 @@ UV_VERSION := 0.13.15
 UV := $(OUT)/tools/bin/uv
 PYTHON_VERSION = $(shell $(PYTHON) -c 'import sys; print("%d.%d" % sys.version_info[:2])')
 REQUIREMENTS := $(wildcard build/requirements/*.txt)
-SETS := demo test bench lint wheel
+SETS := demo test bench lint wheel docs macos
 
 # $(call install,environment,requirements,pins)
 install = $(UV) venv --quiet --allow-existing --python $(OUT)/tools/bin/python $(1) && \

@@ -12,13 +12,13 @@ package="$scratch/atlaslearn"
 cp -R bindings/r "$package"
 (cd "$package" && ./cleanup && rm -rf man && mkdir tools)
 Rscript -e 'options(warn = 2); suppressMessages(roxygen2::roxygenise(commandArgs(TRUE)))' "$package"
-diff bindings/r/NAMESPACE "$package/NAMESPACE" || {
-  echo "bindings/r/NAMESPACE is stale; run 'make r-namespace'" >&2
+diff bindings/r/NAMESPACE "$package/NAMESPACE" && diff -r bindings/r/man "$package/man" || {
+  echo "NAMESPACE or the help pages in bindings/r are stale; run 'make r-help'" >&2
   exit 1
 }
 
 # As one archive, R's checks do not take the engine's files for the package's own.
-build/stage.sh "$scratch/engine"
+go run ./build/engine stage "$scratch/engine"
 tar -czf "$package/tools/engine.tar.gz" -C "$scratch/engine" .
 cd "$out"
 R CMD build "$package"

@@ -11,12 +11,9 @@ missing() {
 
 [ -n "$(missing)" ] || exit 0
 if [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null; then
-  echo "installing R and its packages"
-  apt-get update -qq
-  DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=600 install -y -qq \
-    --no-install-recommends pandoc qpdf r-base-core r-base-dev r-bioc-singlecellexperiment \
+  "$(dirname "$0")/apt.sh" pandoc qpdf r-base-core r-base-dev r-bioc-singlecellexperiment \
     r-cran-ggplot2 r-cran-jsonlite r-cran-knitr r-cran-lintr r-cran-matrix r-cran-rmarkdown \
-    r-cran-roxygen2 r-cran-seurat r-cran-testthat >/dev/null
+    r-cran-roxygen2 r-cran-seurat r-cran-testthat
 fi
 absent="$(missing | tr '\n' ' ')"
 [ -z "$absent" ] || { echo "not installed: $absent" >&2; exit 1; }

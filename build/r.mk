@@ -2,13 +2,13 @@
 #
 #   make r-package     its source tarball, in build/out
 #   make test-r        R CMD check of that, lintr, the manual's R blocks, and R beside Python and C
-#   make r-namespace   rewrite NAMESPACE after exporting a name
+#   make r-help        rewrite NAMESPACE and the help pages from the comments
 
 R_TARBALL := $(OUT)/atlaslearn_$(VERSION).tar.gz
 R_LIBRARY := $(OUT)/r-check/atlaslearn.Rcheck
 WITH_R_PACKAGE = R_LIBS="$(R_LIBRARY)$${R_LIBS:+:$$R_LIBS}"
 
-.PHONY: env-r r-package r-namespace test-r test-r-if-possible
+.PHONY: env-r r-package r-help test-r test-r-if-possible
 
 env-r:
 	build/r-setup.sh
@@ -17,8 +17,8 @@ r-package: $(OUT)/go.mod
 	-@build/r-setup.sh
 	build/r-package.sh $(OUT)
 
-r-namespace:
-	Rscript -e 'roxygen2::roxygenise("bindings/r", "namespace")'
+r-help: env-r
+	Rscript -e 'roxygen2::roxygenise("bindings/r")'
 
 # lintr comes after the check, for it looks names up in the installed package.
 test-r: r-package library env-test

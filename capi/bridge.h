@@ -7,6 +7,13 @@
 
 #include "atlaslearn.h"
 
+/* A DLL exports only what is marked, as cgo marks Go's functions. */
+#ifdef _WIN32
+#define BRIDGE_EXPORT __declspec(dllexport)
+#else
+#define BRIDGE_EXPORT
+#endif
+
 /* Go cannot spell const. With these, the compiler holds each export to its declaration. */
 typedef const atl_matrix const_matrix;
 typedef const char const_char;

@@ -181,7 +181,7 @@ func report(failure *cError, err error, base int) cStatus {
 		return status
 	}
 	if code := syscall.Errno(0); errors.As(err, &code) {
-		failure.system_code = C.int32_t(code)
+		failure.system_code = C.int32_t(errnoOf(code))
 	}
 	buffer := unsafe.Slice((*byte)(unsafe.Pointer(&failure.message[0])), len(failure.message))
 	text := message(err, base)

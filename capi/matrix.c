@@ -18,7 +18,7 @@ const char *bridge_format(atl_type type) { return is_type(type) ? types[type].fo
 
 int64_t bridge_width(atl_type type) { return is_type(type) ? types[type].width : 0; }
 
-const char *atl_version(void) { return ATL_VERSION; }
+BRIDGE_EXPORT const char *atl_version(void) { return ATL_VERSION; }
 
 typedef struct node {
   struct ArrowSchema schema;
@@ -62,8 +62,8 @@ static view *new_view(int64_t rows, int64_t n_children) {
   return v;
 }
 
-atl_matrix *atl_matrix_strided(const void *data, atl_type type, int64_t rows, int64_t columns,
-                               int64_t row_stride, int64_t column_stride) {
+BRIDGE_EXPORT atl_matrix *atl_matrix_strided(const void *data, atl_type type, int64_t rows, int64_t columns,
+                                             int64_t row_stride, int64_t column_stride) {
   const int64_t most = INT64_C(1) << 48;
   if (!is_type(type) || rows < 0 || columns < 0 || columns > INT32_MAX) return NULL;
   if (columns == 0) row_stride = 0, column_stride = 1;
@@ -84,8 +84,8 @@ atl_matrix *atl_matrix_strided(const void *data, atl_type type, int64_t rows, in
   return &v->matrix;
 }
 
-atl_matrix *atl_matrix_rows(const double *data, int64_t rows, int64_t columns) {
+BRIDGE_EXPORT atl_matrix *atl_matrix_rows(const double *data, int64_t rows, int64_t columns) {
   return atl_matrix_strided(data, ATL_FLOAT64, rows, columns, columns, 1);
 }
 
-void atl_matrix_free(atl_matrix *matrix) { free(matrix); }
+BRIDGE_EXPORT void atl_matrix_free(atl_matrix *matrix) { free(matrix); }

@@ -2,7 +2,9 @@
  * a finalizer, or in a forked child, without entering Go. */
 #include <stdio.h>
 #include <string.h>
+#ifdef __linux__
 #include <sys/mman.h>
+#endif
 
 #include "bridge.h"
 
@@ -64,15 +66,16 @@ static int nest(struct ArrowSchema **schema, struct ArrowArray **array, int64_t 
 }
 
 static void *allocate(size_t bytes) {
-  const size_t huge_page = (size_t)2 << 20;
-  void *data;
-  int large = bytes >= 2 * huge_page;
-  if (!large) return malloc(bytes + 1);
-  if (posix_memalign(&data, huge_page, bytes) != 0) return NULL;
 #ifdef MADV_HUGEPAGE
-  madvise(data, bytes, MADV_HUGEPAGE); /* page faults would cost more than filling the array */
+  const size_t huge_page = (size_t)2 << 20;
+  if (bytes >= 2 * huge_page) {
+    void *data;
+    if (posix_memalign(&data, huge_page, bytes) != 0) return NULL;
+    madvise(data, bytes, MADV_HUGEPAGE); /* page faults would cost more than filling the array */
+    return data;
+  }
 #endif
-  return data;
+  return malloc(bytes + 1);
 }
 
 void *bridge_add_array(atl_result *result, const char *name, size_t name_length, atl_type type,
@@ -98,7 +101,7 @@ void *bridge_add_array(atl_result *result, const char *name, size_t name_length,
   return out->data;
 }
 
-const atl_array *atl_result_array(const atl_result *result, const char *name) {
+BRIDGE_EXPORT const atl_array *atl_result_array(const atl_result *result, const char *name) {
   for (int64_t k = 0; result && name && k < result->n_arrays; k++) {
     if (strcmp(result->arrays[k].name, name) == 0) return &result->arrays[k];
   }
@@ -110,15 +113,15 @@ static const void *typed_data(const atl_result *result, const char *name, atl_ty
   return array && array->type == type ? array->data : NULL;
 }
 
-const double *atl_result_doubles(const atl_result *result, const char *name) {
+BRIDGE_EXPORT const double *atl_result_doubles(const atl_result *result, const char *name) {
   return typed_data(result, name, ATL_FLOAT64);
 }
 
-const int32_t *atl_result_ints(const atl_result *result, const char *name) {
+BRIDGE_EXPORT const int32_t *atl_result_ints(const atl_result *result, const char *name) {
   return typed_data(result, name, ATL_INT32);
 }
 
-void atl_result_release(atl_result *result) {
+BRIDGE_EXPORT void atl_result_release(atl_result *result) {
   if (!result) return;
   for (int64_t k = 0; k < result->n_arrays; k++) {
     atl_array *array = &result->arrays[k];

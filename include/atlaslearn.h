@@ -84,7 +84,7 @@ enum {
 
 typedef struct atl_error {
   atl_status status;
-  int32_t system_code; /* errno for ATL_IO_ERROR, or else 0 */
+  int32_t system_code; /* C's errno for ATL_IO_ERROR, on Windows too, or else 0 */
   char message[1024];  /* UTF-8, terminated */
 } atl_error;
 

@@ -14,10 +14,13 @@ ROOT = Path(__file__).parents[1]
 
 def go_names():
     def go(*arguments):
-        return subprocess.check_output(["go", *arguments], cwd=ROOT, text=True).splitlines()
+        # Arrow's module sees the engine's too.
+        found = subprocess.check_output(["go", *arguments], cwd=ROOT / "atlasarrow", text=True)
+        return found.splitlines()
 
-    packages = go("list", "./atlas/...", "./learn/...", "./manifolds/...")
-    return go("run", "./tests/gonames", *(p for p in packages if "/internal" not in p))
+    folders = ("atlas", "atlasarrow", "learn", "manifolds")
+    packages = go("list", *(f"atlaslearn/{folder}/..." for folder in folders))
+    return go("run", "atlaslearn/tests/gonames", *(p for p in packages if "/internal" not in p))
 
 
 def c_declarations():

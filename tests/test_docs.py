@@ -10,11 +10,8 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
-PAGES = [
-    p for p in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]) if BLOCK.search(p.read_text())
-]
-
-
+MANUAL = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+PAGES = [page for page in MANUAL if BLOCK.search(page.read_text())]
 DATA = os.environ.get("ATLASLEARN_DATA", "")
 PATH = os.pathsep.join([os.environ.get("PYTHONPATH", ""), str(ROOT / "examples")])
 ARGUMENTS = {
@@ -51,3 +48,9 @@ def test_page(page, tmp_path):
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
 def test_example(example, tmp_path):
     run(tmp_path, example, *ARGUMENTS.get(example.name, []))
+
+
+@pytest.mark.parametrize("page", MANUAL, ids=lambda page: page.name)
+def test_prose_is_wrapped(page):
+    prose = re.sub(r"^```.*?^```|^[|!].*?$", "", page.read_text(), flags=re.DOTALL | re.MULTILINE)
+    assert [line for line in prose.splitlines() if len(line) > 100] == []

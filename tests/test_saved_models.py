@@ -40,7 +40,9 @@ def results(folder):
         boundary = pickle.loads((folder / "boundary.pickle").read_bytes())
         found["boundary"] = boundary.signed_distance(POINTS)
     else:
-        for name in ("modes", "classes"):
+        timed = al.load(folder / "timed.arrow")
+        found["timed paths"] = atlas.integrate(timed, POINTS, 1.0, 20).points[:, -1]
+        for name in ("modes", "smooth", "classes"):
             function = al.load(folder / f"{name}.arrow")
             found |= {name: function(POINTS), f"{name} gradient": function.gradient(POINTS)}
         assert function.classes == ["north", "south"]

@@ -155,3 +155,25 @@ func FuzzImport(f *testing.F) {
 		}
 	})
 }
+
+// FuzzMetadata puts any text where pandas and tensors keep theirs.
+func FuzzMetadata(f *testing.F) {
+	f.Add(`{"shape": [2, 3], "permutation": [1, 0]}`, true)
+	f.Add(`{"index_columns": ["a", {"kind": "range"}]}`, false)
+	f.Fuzz(func(t *testing.T, value string, isTensor bool) {
+		values := leaf("g", 0, nil, 1., 2, 3, 4, 5, 6)
+		parent := newNode("+s", 0, 6, noNulls(), values)
+		if isTensor {
+			parent = newNode("+w:6", 0, 1, noNulls(), values)
+		}
+		parent.schema.Metadata = Metadata([]string{"pandas", "ARROW:extension:name", "ARROW:extension:metadata"}, []string{value, "arrow.fixed_shape_tensor", value})
+		m, err := Import("X", describe(0, parent))
+		if err != nil {
+			return
+		}
+		rows, cols := m.Dims()
+		if read := slices.Sorted(slices.Values(m.Read(make([]float64, rows*cols), 0, rows))); cols > 0 && !slices.Equal(read, []float64{1, 2, 3, 4, 5, 6}) {
+			t.Fatalf("read %v", read)
+		}
+	})
+}

@@ -38,6 +38,17 @@ func (s *Schema) metadata(key string) []byte {
 	return nil
 }
 
+// Metadata returns keys and their values in that form.
+func Metadata(keys, values []string) *byte {
+	encoded := binary.NativeEndian.AppendUint32(nil, uint32(len(keys)))
+	for i, key := range keys {
+		for _, part := range [2]string{key, values[i]} {
+			encoded = append(binary.NativeEndian.AppendUint32(encoded, uint32(len(part))), part...)
+		}
+	}
+	return &encoded[0]
+}
+
 // dataColumns lists the children of a table that are not the index of the data frame it was made from.
 func (s *Schema) dataColumns() (kept []int) {
 	var frame struct {

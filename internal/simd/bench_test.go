@@ -49,7 +49,7 @@ var shortLengths, longLengths = []int{3, 9, 30, 1000}, []int{100, 5000}
 
 func BenchmarkPeak(b *testing.B) {
 	defer func(saved int) { level = saved }(level)
-	for level = levelAVX2; level <= supportedLevel(); level++ {
+	for level = levelGo + 1; level <= supportedLevel(); level++ {
 		b.Run("FMA/"+Level(), func(b *testing.B) {
 			operations := 0
 			for b.Loop() {

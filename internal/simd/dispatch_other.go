@@ -1,6 +1,11 @@
-//go:build !amd64 || noasm
+//go:build !(amd64 || arm64) || noasm
 
 package simd
+
+var (
+	levelNames  = []string{"go"}
+	panelWidths []int
+)
 
 func supportedLevel() int { return levelGo }
 

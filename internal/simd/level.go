@@ -5,18 +5,12 @@ import (
 	"slices"
 )
 
-const (
-	levelGo = iota
-	levelAVX2
-	levelAVX512
-)
+// levelGo is the first of each architecture's levelNames.
+const levelGo = 0
 
-var (
-	levelNames = []string{"go", "avx2", "avx512"}
-	level      = cappedLevel(os.Getenv("ATLASLEARN_SIMD"))
-)
+var level = cappedLevel(os.Getenv("ATLASLEARN_SIMD"))
 
-// Level names the instruction set in use: "go", "avx2" or "avx512".
+// Level names the instruction set in use: "go", "avx2", "avx512" or "neon".
 func Level() string { return levelNames[level] }
 
 func cappedLevel(name string) int {

@@ -161,7 +161,7 @@ func (p *Product) runBlocked(c, a, b []float64) {
 
 // pack copies b into panels as wide as a tile, which the kernel then reads in sequence.
 func (p *Product) pack(packed, b []float64) []float64 {
-	width := [...]int{levelAVX2: 12, levelAVX512: 32}[level]
+	width := panelWidths[level]
 	p.panel = p.K * width
 	for i := range p.K {
 		row := b[i*p.BRow:][:p.N]

@@ -233,7 +233,11 @@ func TestShortSlicesPanic(t *testing.T) {
 
 func TestLevelIsCapped(t *testing.T) {
 	best := supportedLevel()
-	for name, want := range map[string]int{"": best, "go": levelGo, "avx2": min(best, levelAVX2), "avx512": best} {
+	wanted := map[string]int{"": best, "unknown": best}
+	for level, name := range levelNames {
+		wanted[name] = min(level, best)
+	}
+	for name, want := range wanted {
 		if got := cappedLevel(name); got != want {
 			t.Errorf("%q gives level %d, want %d", name, got, want)
 		}

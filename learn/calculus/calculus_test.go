@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"atlaslearn/atlas"
+	"atlaslearn/internal/modelfile/damage"
 	"atlaslearn/internal/must"
 	"atlaslearn/internal/shapes"
 	"atlaslearn/learn"
@@ -52,9 +53,7 @@ func TestCancellingStopsASpectrum(t *testing.T) {
 func FuzzDecodeFunction(f *testing.F) {
 	_, model := sphere(f, 300)
 	modes := must.Get(calculus.Eigenfunctions(f.Context(), model, calculus.SpectrumOptions{Count: 2}))
-	f.Add(must.Get(modes.MarshalBinary()))
-	f.Add(must.Get(model.MarshalBinary()))
-	f.Fuzz(func(t *testing.T, encoded []byte) {
+	damage.Fuzz(f, [][]byte{must.Get(modes.MarshalBinary()), must.Get(model.MarshalBinary())}, func(t *testing.T, encoded []byte) {
 		function, err := calculus.DecodeFunction(encoded)
 		if err != nil {
 			return

@@ -58,8 +58,11 @@ func (l Labels) numbers() (times []float64, obstacle string) {
 			dashed++
 		}
 	}
-	for _, part := range parts {
+	for i, part := range parts {
 		number, _ := strconv.ParseFloat(part[3], 64)
+		if number > check.MaxMagnitude {
+			return nil, "the label " + strconv.Quote(l.Names[i]) + ", whose number is too large"
+		}
 		// In "day-3" the dash is a minus only if other labels do without.
 		if part[2] != "" && dashed < len(parts) {
 			number = -number

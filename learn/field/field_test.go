@@ -13,7 +13,9 @@ import (
 	"atlaslearn/atlas"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/modelfile"
+	"atlaslearn/internal/modelfile/damage"
 	"atlaslearn/internal/must"
+	"atlaslearn/internal/shapes"
 	"atlaslearn/learn/field"
 )
 
@@ -173,4 +175,20 @@ func TestFileKeepsTheFieldAndRefusesMisfitArrays(t *testing.T) {
 			t.Errorf("a short %s was accepted", name)
 		}
 	}
+}
+
+func FuzzDecode(f *testing.F) {
+	points, velocities := shapes.Cloud(80, 3, 1, 0, shapes.Sphere), shapes.Cloud(80, 3, 2, 0, shapes.Sphere)
+	var models [][]byte
+	for _, timed := range []bool{false, true} {
+		models = append(models, must.Get(must.Get(field.Fit(f.Context(), points, velocities, field.Options{NumControls: 8, Timed: timed})).MarshalBinary()))
+	}
+	damage.Fuzz(f, models, func(t *testing.T, damaged []byte) {
+		if read, err := field.Decode(damaged); err == nil {
+			value := make([]float64, 3)
+			if read.NewEvaluator()(value, points.Row(0)); slices.ContainsFunc(value, math.IsNaN) {
+				t.Error("the field gives NaN")
+			}
+		}
+	})
 }

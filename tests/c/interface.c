@@ -148,11 +148,16 @@ static void test_progress(atl_handle atlas) {
 }
 
 static void test_files(atl_handle atlas) {
-  EXPECT(atl_save(atlas, "{\"path\": \"c-test.arrow\"}", TAIL) == ATL_OK);
+  for (int replacing = 0; replacing < 2; replacing++) {
+    EXPECT(atl_save(atlas, "{\"path\": \"c-test.arrow\"}", TAIL) == ATL_OK);
+  }
   atl_handle loaded = take_handle(atl_load("{\"path\": \"c-test.arrow\"}", TAIL));
   EXPECT(projects_alike(loaded, x, atlas, x) && remove("c-test.arrow") == 0);
   EXPECT(atl_load("{\"path\": \"c-test.arrow\"}", TAIL) == ATL_IO_ERROR);
   EXPECT(error.system_code == ENOENT);
+  EXPECT(atl_save(atlas, "{\"path\": \"absent/c-test.arrow\"}", TAIL) == ATL_IO_ERROR);
+  EXPECT(error.system_code == ENOENT);
+  EXPECT(atl_load("{\"path\": \".\"}", TAIL) == ATL_IO_ERROR && error.system_code == EISDIR);
 
   atl_result saved;
   EXPECT(atl_to_bytes(loaded, NULL, &saved, NULL, &error) == ATL_OK);

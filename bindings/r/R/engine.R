@@ -29,7 +29,12 @@ start_engine <- function() {
     check_address_space()
     path <- Sys.getenv("ATLASLEARN_LIBRARY")
     if (!nzchar(path)) {
-      path <- file.path(getNamespaceInfo("atlaslearn", "path"), "engine", "libatlaslearn.so")
+      name <- switch(Sys.info()[["sysname"]],
+        Windows = "atlaslearn.dll",
+        Darwin = "libatlaslearn.dylib",
+        "libatlaslearn.so"
+      )
+      path <- file.path(getNamespaceInfo("atlaslearn", "path"), "engine", name)
     }
     .Call(C_engine_load, path)
   }

@@ -17,7 +17,7 @@ typedef struct call {
   atl_result result;
   atl_progress progress;
   atl_error error;
-  sigset_t signals;
+  signal_mask signals;
 } call;
 
 /* Operations differ only in how many handles and matrices precede the four trailing pointers. */
@@ -58,7 +58,7 @@ static SEXP text_or_null(const char *text) {
 
 static SEXP run(void *data) {
   call *c = data;
-  sigset_t before;
+  signal_mask before;
   signals_hold(&before);
   c->status = start(c);
   signals_restore(&before);

@@ -5,14 +5,12 @@
 
 #define R_NO_REMAP
 #include <Rinternals.h>
-#include <signal.h>
 
 #include "atlaslearn.h"
+#include "platform.h"
 
 /* Handles fit in external pointers, and are passed in the way that pointers are. */
 typedef char needs_64_bits[sizeof(void *) == sizeof(atl_handle) ? 1 : -1];
-
-typedef void (*any_function)(void);
 
 /* engine.c */
 SEXP engine_load(SEXP path);
@@ -22,11 +20,6 @@ any_function engine_function(const char *name);
 atl_status engine_wait(atl_progress *progress);
 void engine_free(atl_handle handle);
 void engine_release(atl_result *result);
-
-/* signals.c: each of the first two saves the mask for signals_restore. */
-void signals_hold(sigset_t *before);
-void signals_hold_profiler(sigset_t *before);
-void signals_restore(const sigset_t *before);
 
 /* handle.c */
 SEXP handle_adopt(atl_handle *handle);

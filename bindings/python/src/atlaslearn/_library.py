@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-import resource
+import sys
 import threading
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +14,9 @@ from ._errors import EngineError
 VERSION = "0.1.0"
 
 _PACKAGE = Path(__file__).resolve().parent
+_FILE = {"win32": "atlaslearn.dll", "darwin": "libatlaslearn.dylib"}.get(
+    sys.platform, "libatlaslearn.so"
+)
 
 # The engine takes a stream's chunks, so its header has no need of this.
 _ARROW_STREAM = """
@@ -54,21 +57,25 @@ def library() -> Library:
 
 def _locate() -> tuple[Path, Path]:
     """Return the shared library and its header, installed or in a checkout."""
-    shared, header = _PACKAGE / "libatlaslearn.so", _PACKAGE / "atlaslearn.h"
+    shared, header = _PACKAGE / _FILE, _PACKAGE / "atlaslearn.h"
     if not header.exists():
         checkout = (_PACKAGE / "../../../..").resolve()
-        shared, header = checkout / "build/out/libatlaslearn.so", checkout / "include/atlaslearn.h"
+        shared, header = checkout / "build/out" / _FILE, checkout / "include/atlaslearn.h"
     return Path(os.environ.get("ATLASLEARN_LIBRARY") or shared), header
 
 
 def _declarations(header: Path) -> str:
-    text = header.read_text()
+    text = header.read_text(encoding="utf-8")
     text = re.sub(r"/\*.*?\*/|#ifdef __cplusplus.*?#endif", "", text, flags=re.DOTALL)
     return re.sub(r"^#.*$", "", text, flags=re.MULTILINE)
 
 
 def _check_address_space() -> None:
     """Refuse to start Go where `ulimit -v` would make it end the process."""
+    if sys.platform != "linux":
+        return
+    import resource
+
     limit, statm = resource.getrlimit(resource.RLIMIT_AS)[0], Path("/proc/self/statm")
     if limit == resource.RLIM_INFINITY or not statm.exists():
         return
@@ -94,8 +101,7 @@ def _load() -> Library:
         ffi.cdef(_declarations(header) + _ARROW_STREAM)
         _check_address_space()
         try:
-            # Go cannot be unloaded.
-            c: Any = ffi.dlopen(str(shared), os.RTLD_NOW | os.RTLD_NODELETE)
+            c: Any = ffi.dlopen(str(shared))  # the library keeps itself from being unloaded
         except OSError as error:
             raise EngineError(
                 f"cannot load {shared}; reinstall atlaslearn, or run `make library` in a checkout"

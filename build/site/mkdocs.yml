@@ -1,0 +1,37 @@
+site_name: atlaslearn
+docs_dir: ../../docs
+use_directory_urls: false # so that the site opens from a folder, with no server
+hooks: [pages.py]
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.sections, navigation.footer]
+markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences, toc: { permalink: true }]
+validation:
+  omitted_files: warn
+  anchors: warn
+plugins:
+  - search
+  - offline
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [../../bindings/python/src]
+          options:
+            docstring_style: numpy
+            docstring_options: { warnings: false }
+            show_root_heading: true
+            show_source: false
+            show_bases: false
+            inherited_members: true
+            merge_init_into_class: true
+            filters: ["!^_", "^__call__$"]
+nav:
+  - Home: index.md
+  - Getting started: [platforms.md, python.md, r.md, c.md, go.md]
+  - Single cells: [tutorial-velocity.md, tutorial-seurat.md, single-cell.md, genes.md, lineages.md]
+  - Geometry and learning:
+      [concepts.md, geometry.md, flows.md, functions.md, optimization.md, grassmann.md, classification.md]
+  - Evidence: [accuracy.md, performance.md, paper.md]
+  - Reference:
+      [reference-atlaslearn.md, reference-tl.md, reference-pl.md, reference-adapters.md, file-format.md, architecture.md]
