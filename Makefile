@@ -51,7 +51,7 @@ demo: library env-demo
 	$(VENV)/bin/python examples/demo.py $(if $(DATA),"$(DATA)")
 
 docs: env-docs $(OUT)/go.mod
-	$(VENV)/bin/mkdocs build --strict --quiet --config-file build/site/mkdocs.yml --site-dir $(OUT)/site
+	$(DOCS_VENV)/bin/mkdocs build --strict --config-file build/site/mkdocs.yml --site-dir $(OUT)/site
 	@echo "open $(OUT)/site/index.html"
 
 test: test-go test-arrow test-c test-python

@@ -7,7 +7,7 @@ UV_VERSION := 0.13.15
 UV := $(OUT)/tools/bin/uv
 PYTHON_VERSION = $(shell $(PYTHON) -c 'import sys; print("%d.%d" % sys.version_info[:2])')
 REQUIREMENTS := $(wildcard build/requirements/*.txt)
-SETS := demo test bench lint wheel docs macos
+SETS := demo test bench lint wheel macos
 
 # $(call install,environment,requirements,pins)
 install = $(UV) venv --quiet --allow-existing --python $(OUT)/tools/bin/python $(1) && \
@@ -21,7 +21,7 @@ $(UV):
 	$(PYTHON) -m venv $(OUT)/tools
 	$(OUT)/tools/bin/python -m pip install --quiet uv==$(UV_VERSION)
 
-.PHONY: $(SETS:%=env-%) env-dynamo env-golangci
+.PHONY: $(SETS:%=env-%) env-dynamo env-docs env-golangci
 test-packages: $(UV)
 
 ifndef VENV
@@ -39,6 +39,13 @@ $(DYNAMO_VENV)/done: $(REQUIREMENTS) | $(UV)
 	$(call install,$(DYNAMO_VENV),dynamo,pins-dynamo)
 	touch $@
 endif
+
+# CellRank's dependencies hold Jinja below what the site's theme needs.
+DOCS_VENV := $(OUT)/venv-docs
+env-docs: $(DOCS_VENV)/done
+$(DOCS_VENV)/done: build/requirements/docs.txt | $(UV)
+	$(call install,$(DOCS_VENV),docs,none)
+	touch $@
 
 ifndef GOLANGCI
 GOLANGCI := $(OUT)/golangci-$(GOLANGCI_VERSION)/golangci-lint

@@ -54,8 +54,9 @@ func (v *Voronoi) Grow() {
 			limit += lengths[len(lengths)/2]
 		}
 		v.near, v.far = v.far, v.near[:0]
-		for i := 0; i < len(v.near); i++ {
-			if at := v.near[i]; v.Distance[at] > limit {
+		for done := 0; done < len(v.near); { // visits lengthen it
+			at := v.near[done]
+			if done++; v.Distance[at] > limit {
 				v.far = append(v.far, at)
 			} else {
 				v.visit(at)

@@ -47,7 +47,9 @@ def test_a_trajectory_that_fills_a_torus_gives_the_torus():
 
 def test_curves_sampled_in_long_steps_keep_their_order():
     rng, turn = np.random.default_rng(0), np.linspace(0, 2 * np.pi, 60, endpoint=False)
-    waves = np.hstack([f(k * turn)[:, None] / k**0.7 for k in range(1, 13) for f in (np.cos, np.sin)])
+    waves = np.hstack(
+        [f(k * turn)[:, None] / k**0.7 for k in range(1, 13) for f in (np.cos, np.sin)]
+    )
     loops = [shapes.rotate(waves, 40, seed) + 0.3 * rng.standard_normal(40) for seed in range(8)]
     A = al.learn(np.vstack(loops), 1)
     for loop in loops:
@@ -168,7 +170,10 @@ def test_unused_columns_change_nothing(narrow_and_wide, call):
         "project": lambda: (X @ axes + 5, wide.project(W)),
         "sample": lambda: (1, norm((wide.sample(9) - 5) @ axes.T, axis=1)),
         "log": lambda: (narrow.log(X[0], X) @ axes, wide.log(W[0], W)),
-        "transport": lambda: (narrow.transport(X[0], X, V) @ axes, wide.transport(W[0], W, V @ axes)),
+        "transport": lambda: (
+            narrow.transport(X[0], X, V) @ axes,
+            wide.transport(W[0], W, V @ axes),
+        ),
         "curvature": lambda: (1, wide.sectional_curvature(W, V @ axes, V[:, ::-1] @ axes)),
         "geodesic": lambda: (CALLS[call](narrow, X) @ axes + 5, CALLS[call](wide, W)),
         "mean": lambda: (CALLS[call](narrow, X) @ axes + 5, CALLS[call](wide, W)),
