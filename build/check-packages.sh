@@ -18,4 +18,6 @@ check() {
 
 check wheel "$(ls "$dist"/*manylinux*.whl)" /nowhere
 (export GOPROXY=off GOMODCACHE="$scratch/no-modules" && check sdist "$(ls "$dist"/*.tar.gz)" "$PATH")
+# As on Windows, where git checks a link out as a file.
+export GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0=core.symlinks GIT_CONFIG_VALUE_0=false
 check repository "git+file://$checkout@$(git -C "$checkout" rev-parse HEAD)#subdirectory=bindings/python" "$PATH"
