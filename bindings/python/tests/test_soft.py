@@ -152,6 +152,17 @@ def test_the_dimension_varies_from_chart_to_chart(half_thick):
     assert np.median(dims[3000:]) > 3
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_narrow_chart_keeps_its_dimension_and_a_bent_one_gains_none(seed):
+    rng = np.random.default_rng(seed)
+    along, across = rng.uniform(-1, 1, (2, 600))
+    noise = 0.001 * rng.standard_normal((600, 4))
+    strip = np.column_stack([along, 0.25 * across, 0.2 * along**2, 0 * along]) + noise
+    arc = np.column_stack([along, 0.45 * along**2, 0 * along, 0 * along]) + noise
+    assert al.learn(strip, 2, 1).report().local_dim.tolist() == [2]
+    assert al.learn(arc, 2, 1).report().local_dim.tolist() == [1]
+
+
 @pytest.mark.parametrize(("n", "rare"), [(5000, 15), (200_000, 100)])
 def test_a_rare_population_gets_charts_of_its_own(n, rare):
     X = thick.ring(n + rare, noise=0.6).obsm["X_pca"]

@@ -12,7 +12,6 @@ import (
 	"atlaslearn/internal/simd"
 	"atlaslearn/internal/stats"
 	"atlaslearn/internal/stored"
-	"atlaslearn/learn/internal/dimension"
 	"atlaslearn/learn/internal/neighbors"
 	"atlaslearn/learn/internal/partition"
 )
@@ -58,7 +57,7 @@ func (f *fitter) chart(t *fit, reach []float64) stored.Chart {
 	n, d := f.Points.Cols, f.Dim
 	chart := stored.Chart{
 		Center: t.center, Basis: t.basis, Spread: t.spread, Degree: t.degree,
-		Coefficients: slices.Clone(t.coefficients), Covariance: t.covariance, Quality: t.quality(),
+		Coefficients: slices.Clone(t.coefficients), Covariance: t.covariance, Quality: f.quality(t),
 	}
 	chart.SetDamping(t.damping)
 	simd.Scale(stats.Square(t.noise), chart.Covariance)
@@ -134,15 +133,4 @@ func (f *fitter) calibrateReach(chart *stored.Chart) {
 		factor *= curveWidening
 	}
 	simd.Scale(factor, chart.Reach)
-}
-
-func (t *fit) quality() stored.Quality {
-	q := stored.Quality{Size: t.own, Noise: t.noise, Directions: t.directions}
-	// The regression has taken the curvature out, so the spreads alone mark the dimension.
-	spreads := slices.Concat(t.spread, t.thickness)
-	slices.Sort(spreads)
-	slices.Reverse(spreads)
-	q.LocalDim = dimension.OfSpectrum(spreads[:min(len(spreads), len(t.center)+1)])
-
-	return q
 }

@@ -94,3 +94,7 @@ const (
 	// The gaps in a random sample of a curve are far wider, against its spacing, than in a surface's.
 	curveWidening = 2
 )
+
+// A narrow chart fills its dimensions if it is leastAspect as wide as long, at most thinStrip as thick as wide,
+// and its squared links have crossingShare as much across as along. A bend of 40 degrees each way gives about half that.
+const leastAspect, thinStrip, crossingShare = 0.15, 0.25, 0.5
