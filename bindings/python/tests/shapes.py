@@ -69,3 +69,12 @@ def swiss_roll(n, noise, seed=0):
     t, height = 1.5 * np.pi * (1 + 2 * rng.random(n)), 21 * rng.random(n)
     X = np.c_[t * np.cos(t), height, t * np.sin(t)] + rng.normal(0, noise, (n, 3))
     return X, np.c_[(t * np.hypot(1, t) + np.arcsinh(t)) / 2, height]
+
+
+def scroll(n, gap, seed=0):
+    """Return two turns of a sheet 2 wide, from radius 2 and `gap` apart, and each point's angle."""
+    rng = np.random.default_rng(seed)
+    angle = rng.uniform(0, 4 * np.pi, n)
+    radius = 2 + gap * angle / (2 * np.pi)
+    X = np.c_[radius * np.cos(angle), radius * np.sin(angle), rng.uniform(0, 2, n)]
+    return X + rng.normal(0, 0.005, X.shape), angle

@@ -88,6 +88,18 @@ def test_geodesics_keep_to_their_layer_of_a_noisy_roll(seed):
     assert np.min(A.distance(ends[:20], ends[20:]) / norm(flat[:20] - flat[20:], axis=1)) > 0.9
 
 
+@pytest.mark.parametrize(("gap", "sure"), [(0.25, True), (0.2, False)])
+@pytest.mark.parametrize("seed", range(3))
+def test_close_turns_of_a_scroll_are_kept_apart_or_doubted(gap, sure, seed):
+    """Points are 0.06 apart, so at the rims some neighbours lie in the next turn."""
+    A = al.learn(shapes.scroll(15_000, gap, seed)[0])
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always")
+        found = A.distance([-2 - gap / 2, 0, 1], [-2 - 1.5 * gap, 0, 1])
+    right = found == pytest.approx(2 * np.pi * (2 + gap), rel=0.005)
+    assert right or (doubts and not sure)
+
+
 def test_marching_over_a_fine_net_matches_the_closed_form():
     A, X = al.learn(shapes.sphere(12_000), 2, 300), shapes.sphere(3000, seed=1)
     found = A.pairwise_distances(X[0], X[1:], method="interpolated")

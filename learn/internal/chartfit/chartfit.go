@@ -61,7 +61,9 @@ func Fit(ctx context.Context, cloud neighbors.Cloud, clusters [][]int32, s Setti
 		r.Shapes = append(r.Shapes, t.shape())
 	}
 	r.Clusters = clustersOf(fits)
-	r.Model, err = c.assemble(ctx, fits)
+	if r.Model, err = c.assemble(ctx, fits); err == nil && !s.Paper {
+		err = c.partLayers(ctx, &r.Model, fits)
+	}
 	return r, err
 }
 

@@ -98,3 +98,6 @@ const (
 // A narrow chart fills its dimensions if it is leastAspect as wide as long, at most thinStrip as thick as wide,
 // and its squared links have crossingShare as much across as along. A bend of 40 degrees each way gives about half that.
 const leastAspect, thinStrip, crossingShare = 0.15, 0.25, 0.5
+
+// bridgeSine is how steeply a link between sheets leaves both. Over a crease, some links are flatter.
+const bridgeSine = 0.5
