@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"atlaslearn/internal/graph"
+	"atlaslearn/internal/stats"
 )
 
 const (
@@ -14,11 +15,13 @@ const (
 	lateShare, lateCells = 0.7, 0.6
 	// A side branch counts if a whole state's cells lie this share of the longest way aside from the ways to the other ends.
 	asideShare = 0.1
+	// On thin data a dead end is at least holeLinks median links deep: the way round a hole in the sample is less.
+	holeLinks = 3
 	// sideTrials is the number of places, the farthest aside first, that are looked at.
 	sideTrials = 6
 )
 
-// terrain is the marks of one component, linked by their places in the slow modes.
+// terrain is the marks of one component, linked by their positions.
 type terrain struct {
 	links            *graph.Graph
 	potential, cells []float64
@@ -48,7 +51,11 @@ func (t terrain) ends(sources []int32, thick bool) (states []peak) {
 	routes := t.links.RoutesFrom(sources, nil)
 	longest, distances := slices.Max(routes.Cost), slices.Clone(routes.Cost)
 	toUnitRange(distances)
-	for _, p := range findPeaks(t.links, distances, t.cells, endProminence) {
+	depth := endProminence
+	if !thick {
+		depth = max(depth, holeLinks*stats.Median(slices.Clone(t.links.Length))/longest)
+	}
+	for _, p := range findPeaks(t.links, distances, t.cells, depth) {
 		if t.late(p[0]) {
 			add(p.top(t.cells))
 		}

@@ -3,6 +3,7 @@ package calculus
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
@@ -31,6 +32,8 @@ const (
 	// The peaks are sought among at most mostMarks points, each linked to its markNeighbors nearest.
 	mostMarks, markNeighbors = 3000, 10
 	stateLayouts             = 4
+	// On thin data the thinModes slowest count for thinModeShare of a mark's position: enough to part close sheets.
+	thinModes, thinModeShare = 3, 0.25
 )
 
 // StateOptions configures the search for states.
@@ -114,7 +117,7 @@ func (s *states) Sums(ctx context.Context, block, values atlas.Points, firstRow 
 // landscape is what is known at the marks.
 type landscape struct {
 	potential []float64    // from 0 to 1 in each component that the flow has a direction in, and else NaN
-	positions dense.Matrix // in the slow modes of all the layouts
+	positions dense.Matrix // in the slow modes of all the layouts, and on thin data in space too
 	counts    dense.Matrix // of the cells nearest to each: those of no type, and of each type
 	component []int
 }
@@ -159,7 +162,25 @@ func (s *states) survey(ctx context.Context, views []galerkin.Sums) (land landsc
 			land.component[mark] = s.Model.Component(at.Chart)
 		}
 	})
+	if err == nil && !s.support.Soft() {
+		land.positions = inSpace(s.marks, land.positions)
+	}
 	return land, stat.Mean(shares, nil), err
+}
+
+// inSpace puts the marks' own coordinates before their slowest modes. A fine basis magnifies each gap in a sample,
+// and the modes alone would show a dead end behind it.
+func inSpace(marks, modes dense.Matrix) dense.Matrix {
+	radius := func(columns dense.Matrix) float64 {
+		square := 0.0
+		for k := range columns.Rows {
+			square += stat.PopVariance(columns.Row(k), nil)
+		}
+		return math.Sqrt(square)
+	}
+	space, slow := marks.Transposed(), modes.Transposed().Slice(0, thinModes)
+	simd.Scale(thinModeShare*radius(space)/cmp.Or(radius(slow), 1), slow.Data)
+	return dense.Matrix{Rows: space.Rows + slow.Rows, Cols: marks.Rows, Data: append(space.Data, slow.Data...)}.Transposed()
 }
 
 func (s *states) Solve(ctx context.Context, sums []float64) (*States, error) {

@@ -9,6 +9,7 @@ from scipy.stats import spearmanr
 
 import atlaslearn as al
 import branching
+import shapes
 import thick
 from atlaslearn._matrix import column, matrix
 from thick import TERMINAL
@@ -80,6 +81,31 @@ def test_a_cycle_has_no_end(noise):
     with pytest.warns(al.AtlasWarning, match="no terminal state"):
         al.tl.terminal_states(adata)
     assert adata.obs["atlas_terminal"].isna().all()
+
+
+def ends_of(X, V):
+    """Return the rows of each terminal state."""
+    adata = anndata.AnnData(obsm={"X_pca": X, "velocity_pca": V}, shape=(len(X), 0))
+    al.tl.learn(adata)
+    al.tl.terminal_states(adata, verbose=False)
+    return list(adata.obs.groupby("atlas_terminal", observed=True).indices.values())
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_on_a_thin_sheet_a_slow_branch_is_an_end_and_a_gap_in_the_sample_is_not(seed):
+    rng = np.random.default_rng(seed)
+    strip, side = rng.uniform([-5, -1], [5, 1], (500, 2)), rng.uniform([1.5, 1], [2.5, 4], (75, 2))
+    X = np.c_[np.r_[strip, side], rng.normal(0, 0.01, 575)]
+    V = np.repeat([[1, 0, 0], [0, 0.3, 0]], [500, 75], axis=0)
+    (end,) = ends_of(X[:500], V[:500])
+    assert X[end, 0].min() > 3
+    assert sorted(X[end, 1].mean() > 2 for end in ends_of(X, V)) == [False, True]
+
+
+def test_a_scroll_ends_on_its_outer_turn():
+    X, angle = shapes.scroll(15_000, 0.25)
+    (end,) = ends_of(X, np.c_[-np.sin(angle), np.cos(angle), 0 * angle])
+    assert angle[end].min() > 3.8 * np.pi
 
 
 def test_pseudotime_follows_a_thick_fork(fork):
