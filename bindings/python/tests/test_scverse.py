@@ -93,6 +93,19 @@ def test_cellrank_takes_the_transition_matrix(data):
     assert mass[adata.obs["cell_type"].isin(ENDOCRINE)].sum() > 0.8
 
 
+def test_what_other_tools_stored_changes_nothing(adata):
+    cr = pytest.importorskip("cellrank")
+    adata = adata[::4].copy()
+    al.tl.learn(adata)
+    cluttered, (n, genes) = adata.copy(), adata.shape
+    cluttered.obsm["lineages_fwd"] = cr.Lineage(np.full((n, 2), 0.5), names=["Alpha", "Beta"])
+    cluttered.obsm.update(names=np.full((n, 2), "x"), cube=np.zeros((n, 2, 2)), none=adata.obs[[]])
+    cluttered.varm.update(gaps=np.full((genes, 50), np.nan), records=np.zeros(genes, "f4,f4"))
+    cluttered.layers.update(text=np.full((n, genes), "a"), gaps=np.full((n, genes), np.nan))
+    cluttered.uns.update({7: {"a": 1}, "other": {"field": "x", "cells": 3, "params": {}}})
+    assert al.tl.get_field(cluttered).to_bytes() == al.tl.get_field(adata).to_bytes()
+
+
 @pytest.mark.parametrize("form", ["memory", "view", "backed", "backed view"])
 @pytest.mark.parametrize("name", ["dentate", "pbmc"])
 def test_defaults_on_small_sets(request, tmp_path, name, form):

@@ -50,9 +50,11 @@ class Dataset:
         self._add_genes(adata)
         self._add_embeddings(adata, use_rep)
         for key, record in adata.uns.items():
-            if isinstance(record, Mapping) and (key.startswith("VecFld") or "X_ctrl" in record):
+            if not (isinstance(key, str) and isinstance(record, Mapping)):
+                continue
+            if key.startswith("VecFld") or "X_ctrl" in record:
                 self._add_dynamo_field(key, record)
-            elif isinstance(record, Mapping) and {"field", "cells", "params"} <= record.keys():
+            elif {"field", "cells", "params"} <= record.keys() and "atlas_key" in record["params"]:
                 self._add_direction(key, record, key == own_field)
         self.inventory = {
             "n_cells": adata.n_obs,
@@ -70,7 +72,9 @@ class Dataset:
 
     def _add_matrix(self, kind: str, name: str, label: str, value: Any, **more: Any) -> None:
         types = value.dtypes if isinstance(value, pd.DataFrame) else [getattr(value, "dtype", None)]
-        if len(np.shape(value)) == 2 and all(getattr(t, "kind", "O") in "biuf" for t in types):
+        # Other tools' arrays, such as CellRank's, may refuse NumPy's functions.
+        numeric = all(getattr(t, "kind", "O") in "biuf" for t in types)
+        if numeric and len(getattr(value, "shape", ())) == 2:
             rows, columns = value.shape
             self._add(kind, name, label, lambda: value, n_rows=rows, n_columns=columns, **more)
 
@@ -82,7 +86,7 @@ class Dataset:
         ):
             self._add("genes", "X", "X", lambda: adata.X)
         for key in adata.layers:
-            self._add("genes", key, f"layers[{key!r}]", partial(adata.layers.__getitem__, key))
+            self._add("genes", key, f"layers[{key!r}]", partial(_layer, adata, key))
         if (raw := adata.raw) is not None:
             self._genes["raw"] = list(map(str, raw.var_names))
             self._add("genes", "raw", "raw.X", lambda: raw.X, genes="raw")
@@ -156,6 +160,12 @@ class Dataset:
         if self._by_columns[0] != (key := (item, columns.tobytes())):
             self._by_columns = key, values[:, _as_slice(columns)].tocsr()
         return dense(self._by_columns[1][_as_slice(rows)])
+
+
+def _layer(adata: AnnData, key: str) -> Any:
+    """Return a layer, or NaN for one of text, which then explains nothing."""
+    layer = adata.layers[key]
+    return np.broadcast_to(np.nan, layer.shape) if layer.dtype.kind in "US" else layer
 
 
 def _as_slice(rising: Array) -> slice | Array:
