@@ -25,7 +25,7 @@ type Options struct {
 	// Controls gives the control points, in place of a draw from the data.
 	Controls atlas.Points
 	// Beta defaults to 1/h^2, where h is 0.94 of the mean distance from a control point to its nearest fifth,
-	// doubled for as long as that lowers the held-out error.
+	// doubled for as long as that lowers the held-out error by more than chance.
 	Beta float64 `json:"beta"`
 	// Smoothing is the weight of the prior that the field is smooth, free of all units; the default is 1.
 	Smoothing float64 `json:"smoothing"`

@@ -6,6 +6,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/parallel"
@@ -103,7 +106,10 @@ func narrowestBeta(ctx context.Context, controls dense.Matrix) (float64, error) 
 	return 1 / (width * width), nil
 }
 
-// chooseBeta doubles the rule of thumb's width for as long as that lowers the error
+// Chance gives a gain of this many standard errors one time in twenty. Less is not worth the blur of a doubled width.
+const sureErrors = 1.645
+
+// chooseBeta doubles the rule of thumb's width for as long as that surely lowers the error
 // on held-out rows. It never narrows it: RNA velocities are smoothed over neighbours, so
 // their errors are shared, and held-out rows would reward a field that follows them.
 func (d *observations) chooseBeta(ctx context.Context, controls dense.Matrix, smoothing float64, random *rand.Rand) (float64, error) {
@@ -113,36 +119,45 @@ func (d *observations) chooseBeta(ctx context.Context, controls dense.Matrix, sm
 	}
 	points, velocities := d.sample(max(1000, 10*controls.Rows), random)
 	ctx = parallel.WithProgress(ctx, nil)
-	best := math.Inf(1)
+	var chosen []float64
+	least := math.Inf(1)
 	for _, trial := range []float64{beta, beta / 4, beta / 16, beta / 64} {
-		miss, err := heldOutError(ctx, points, velocities, controls, trial, smoothing)
-		if err != nil || miss >= best {
+		misses, err := heldOutErrors(ctx, points, velocities, controls, trial, smoothing)
+		if err != nil || floats.Sum(misses) >= least {
 			return beta, err
 		}
-		best, beta = miss, trial
+		if least = floats.Sum(misses); chosen == nil || surelyLess(misses, chosen) {
+			chosen, beta = misses, trial
+		}
 	}
 	return beta, nil
 }
 
-// heldOutError fits four rows in five, and returns the total error of the others. Each
+// surelyLess reports whether errors are lower than others of the same rows by more than chance.
+func surelyLess(errors, others []float64) bool {
+	mean, deviation := stat.MeanStdDev(floats.SubTo(make([]float64, len(errors)), others, errors), nil)
+	return mean > sureErrors*stat.StdErr(deviation, float64(len(errors)))
+}
+
+// heldOutErrors fits four rows in five, and returns the errors of the others. Each
 // error is capped at the field's typical speed, so that outliers do not drown the rest.
-func heldOutError(ctx context.Context, points, velocities, controls dense.Matrix, beta, smoothing float64) (float64, error) {
+func heldOutErrors(ctx context.Context, points, velocities, controls dense.Matrix, beta, smoothing float64) ([]float64, error) {
 	training := clone(velocities)
 	for i := 0; i < training.Rows; i += 5 {
 		clear(training.Row(i))
 	}
 	d, err := scan(ctx, points, training)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 	f, err := d.consensus(ctx, controls, beta, smoothing)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	evaluate, value, total := f.NewEvaluator(), make([]float64, d.dim), 0.0
+	evaluate, value, misses := f.NewEvaluator(), make([]float64, d.dim), []float64{}
 	for i := 0; i < points.Rows; i += 5 {
 		evaluate(value, points.Row(i))
-		total += math.Sqrt(min(simd.SqDist(value, velocities.Row(i)), d.meanSquare))
+		misses = append(misses, math.Sqrt(min(simd.SqDist(value, velocities.Row(i)), d.meanSquare)))
 	}
-	return total, nil
+	return misses, nil
 }

@@ -34,6 +34,14 @@ def test_its_action_is_the_planes_and_the_way_down_is_free(switch):
     assert A.least_action_path(F, start, start).action < 1e-9
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_chance_gain_in_held_out_error_does_not_blur_a_noisy_switch(seed):
+    X, V = toggle.cells(noise=0.1, seed=seed)
+    start, _, end = toggle.bend(toggle.fixed_points())
+    path = al.learn(X, seed=seed).least_action_path(al.VectorField.fit(X, V, seed), start, end)
+    assert path.action == pytest.approx(toggle.action(), rel=0.1)
+
+
 def test_a_curved_surface_alone_gives_stability_and_a_turn_adds_no_action():
     S = al.Sphere(2)
     P = S.sample(1500)
