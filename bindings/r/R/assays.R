@@ -61,6 +61,9 @@ experiment_matrices <- function(object, assay = NULL, of = "") {
       values = SummarizedExperiment::assay(object, name, withDimnames = FALSE),
       genes = rownames(object), cells = colnames(object)
     )
+    if (is.character(part$values) || length(dim(part$values)) != 2) {
+      return(NULL)
+    }
     gene_matrix(
       if (name %in% main) "X" else sub("^X$", "another X", name),
       sprintf("the assay \"%s\"%s", name, of), list(part), SummarizedExperiment::rowData(object)

@@ -17,7 +17,10 @@ gene_items <- function(matrices, cells) {
     list(fields = fields, genes = held$genes, read = gene_reader(held, cells))
   })
   columns <- lapply(matrices, function(held) {
-    usable <- function(name) is.numeric(held$table[[name]]) || is.logical(held$table[[name]])
+    usable <- function(name) {
+      values <- held$table[[name]]
+      (is.numeric(values) || is.logical(values)) && length(values) == length(held$genes)
+    }
     known <- if (NROW(held$table) == length(held$genes)) Filter(usable, colnames(held$table))
     lapply(known, function(name) {
       values <- matrix(as.double(held$table[[name]]), dimnames = list(held$genes, NULL))

@@ -14,8 +14,9 @@ for (kind in c("Seurat", "SingleCellExperiment")) {
     expect_identical(atlas_to_bytes(GetAtlas(object)), atlas_to_bytes(A))
     charts <- unname(atlas_locate(A, strip$scores)$chart)
     expect_identical(as.integer(column_of(object, "atlas_chart")), charts)
-    picked <- GetAtlas(RunAtlas(object, dims = c(3, 1), dim = 1, n_charts = 2))
-    expect_identical(picked$bytes, atlas_learn(strip$scores[, c(3, 1)], 1, 2)$bytes)
+    expect_warning(picked <- RunAtlas(object, dims = c(3, 1), dim = 1, n_charts = 2), "variance")
+    expect_warning(alone <- atlas_learn(strip$scores[, c(3, 1)], 1, 2), "variance")
+    expect_identical(GetAtlas(picked)$bytes, alone$bytes)
 
     part <- unserialize(serialize(object, NULL))[, 101:500]
     ends <- function(x) GetAtlasTrajectories(follow(x, "cell200", 1, field = turn))$points
@@ -241,4 +242,18 @@ test_that("the layers of a Seurat 5 assay are read, whole or split", {
     mapped <- suppressWarnings(MapAtlasCells(query, reference, verbose = FALSE))
     expect_near(mapped@reductions$atlas_space@cell.embeddings, pca$x, 1e-8)
   }
+})
+
+test_that("what other tools stored in an experiment changes nothing", {
+  object <- RunAtlas(strip_experiment(), dim = 2, n_charts = 5)
+  SingleCellExperiment::reducedDim(object, "velocity_pca") <- NULL
+  SummarizedExperiment::assay(object, "velocity") <- strip$loadings %*% t(strip$velocity)
+  cluttered <- object
+  SummarizedExperiment::assay(cluttered, "cube", withDimnames = FALSE) <- array(0, c(6, 500, 2))
+  SummarizedExperiment::rowData(cluttered)$per_block <- matrix(0, 6, 2)
+  SummarizedExperiment::assay(cluttered, "text", withDimnames = FALSE) <- matrix("a", 6, 500)
+  SingleCellExperiment::reducedDim(cluttered, "names") <- matrix("a", 500, 2)
+  expect_warning(found <- GetAtlasField(cluttered), "no counts")
+  expect_warning(plain <- GetAtlasField(object), "no counts")
+  expect_identical(atlas_to_bytes(found), atlas_to_bytes(plain))
 })
