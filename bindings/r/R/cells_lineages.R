@@ -6,7 +6,7 @@
 #' * `GetAtlasDrivers()` ranks the genes by their correlation with a fate's probability. That is
 #'   association, not cause. There is no p-value: the fates were made from the same genes, so none
 #'   would be valid.
-#' * `GetAtlasGeneTrends()` smooths genes along the lineages. The bands, of 95%, take the cells'
+#' * `GetAtlasGeneTrends()` smooths genes along the lineages. Its 95% bands take each cell's
 #'   pseudotime and weights as known, so they are the least uncertainty that there is.
 #' @inheritParams shared_arguments
 #' @inheritParams RunAtlasFates

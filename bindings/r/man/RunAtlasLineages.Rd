@@ -110,7 +110,7 @@ stored fates of all cells serve, unless \code{terminal}, \code{velocity} or \cod
 \item \code{GetAtlasDrivers()} ranks the genes by their correlation with a fate's probability. That is
 association, not cause. There is no p-value: the fates were made from the same genes, so none
 would be valid.
-\item \code{GetAtlasGeneTrends()} smooths genes along the lineages. The bands, of 95\%, take the cells'
+\item \code{GetAtlasGeneTrends()} smooths genes along the lineages. Its 95\% bands take each cell's
 pseudotime and weights as known, so they are the least uncertainty that there is.
 }
 }
