@@ -17,3 +17,18 @@ func Gather[T any, Index int | int32](values []T, at []Index) []T {
 	}
 	return out
 }
+
+// Groups lists the positions that bear each of k labels.
+func Groups(labels []int32, k int) [][]int32 {
+	members, sizes, room := make([][]int32, k), make([]int, k), make([]int32, len(labels))
+	for _, label := range labels {
+		sizes[label]++
+	}
+	for label, size := range sizes {
+		members[label], room = room[:0:size], room[size:]
+	}
+	for i, label := range labels {
+		members[label] = append(members[label], int32(i))
+	}
+	return members
+}

@@ -50,12 +50,12 @@ func (ix *Index) probeCells(ctx context.Context, k, size, probes int) (Result, e
 		if ranked, err = ix.rankCells(ctx, centroids, min(count, centroids.Rows)); err != nil {
 			return Result{}, err
 		}
-		cells = bucket(ranked[0], centroids.Rows)
+		cells = dense.Groups(ranked[0], centroids.Rows)
 		advance(1)
 	}
 	// In a round each point visits one cell, so threads never share a row of the result.
 	for _, visited := range ranked {
-		visitors := bucket(visited, len(cells))
+		visitors := dense.Groups(visited, len(cells))
 		err := parallel.ForWith(ctx, len(cells), 1, ix.newVisit, func(v *visit, cell, _ int) error {
 			return v.search(ctx, result, cells[cell], visitors[cell])
 		})
@@ -106,21 +106,6 @@ func (ix *Index) rankCells(ctx context.Context, centroids dense.Matrix, count in
 		}
 	}
 	return ranked, nil
-}
-
-// bucket lists the positions at which each label occurs.
-func bucket(labels []int32, count int) [][]int32 {
-	sizes, buckets, space := make([]int, count), make([][]int32, count), make([]int32, len(labels))
-	for _, label := range labels {
-		sizes[label]++
-	}
-	for label, size := range sizes {
-		buckets[label], space = space[:0:size], space[size:]
-	}
-	for i, label := range labels {
-		buckets[label] = append(buckets[label], int32(i))
-	}
-	return buckets
 }
 
 // resume points q at a point's row of a result that still holds squared distances.

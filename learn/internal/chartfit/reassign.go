@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"atlaslearn/internal/dense"
 	"atlaslearn/internal/parallel"
 	"atlaslearn/learn/internal/partition"
 )
@@ -81,7 +82,7 @@ func (c *job) relabel(ctx context.Context, fits []*fit, labels, next []int32) er
 			changed[chart], changed[labels[point]] = true, true
 		}
 	}
-	clusters := partition.Groups(next, len(fits))
+	clusters := dense.Groups(next, len(fits))
 	return c.each(ctx, len(fits), func(f *fitter, i int) {
 		if len(clusters[i]) == 0 {
 			fits[i] = nil

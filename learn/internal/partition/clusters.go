@@ -10,24 +10,9 @@ import (
 	"atlaslearn/internal/knn"
 )
 
-// Groups lists the points that bear each of k labels.
-func Groups(labels []int32, k int) [][]int32 {
-	members, sizes, room := make([][]int32, k), make([]int, k), make([]int32, len(labels))
-	for _, label := range labels {
-		sizes[label]++
-	}
-	for label, size := range sizes {
-		members[label], room = room[:0:size], room[size:]
-	}
-	for i, label := range labels {
-		members[label] = append(members[label], int32(i))
-	}
-	return members
-}
-
 // ByLabels returns the clusters of a caller's partition into k charts.
 func ByLabels(labels []int32, k int) ([][]int32, error) {
-	return full(Groups(labels, k), "partition gives chart %v no point of its own; number the charts without gaps")
+	return full(dense.Groups(labels, k), "partition gives chart %v no point of its own; number the charts without gaps")
 }
 
 // ByCenters returns the points nearest to each of a caller's centres.
@@ -36,7 +21,7 @@ func ByCenters(ctx context.Context, points, centers dense.Matrix) ([][]int32, er
 	if err != nil {
 		return nil, err
 	}
-	return full(Groups(found.Index, centers.Rows), "centers at row %v is the nearest centre of no point; remove it or move it onto the data")
+	return full(dense.Groups(found.Index, centers.Rows), "centers at row %v is the nearest centre of no point; remove it or move it onto the data")
 }
 
 func full(clusters [][]int32, complaint string) ([][]int32, error) {

@@ -41,7 +41,7 @@ func Means(ctx context.Context, points dense.Matrix, k, least int, seed uint64) 
 		if err != nil {
 			return nil, err
 		}
-		clusters = Groups(labels, centers.Rows)
+		clusters = dense.Groups(labels, centers.Rows)
 		moveCenters(centers, points, clusters, least)
 	}
 	return slices.DeleteFunc(clusters, func(members []int32) bool { return len(members) == 0 }), nil

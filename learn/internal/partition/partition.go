@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"atlaslearn/internal/check"
+	"atlaslearn/internal/dense"
 	"atlaslearn/internal/graph"
 	"atlaslearn/internal/parallel"
 	"atlaslearn/internal/simd"
@@ -61,7 +62,7 @@ func Medoids(ctx context.Context, c neighbors.Cloud, s Settings) ([][]int32, err
 	}
 	advance := parallel.Stage(ctx, "partitioning", s.rounds(c.Points.Rows))
 	for range s.rounds(c.Points.Rows) {
-		clusters, before := Groups(cells.Cell, len(medoids)), slices.Clone(medoids)
+		clusters, before := dense.Groups(cells.Cell, len(medoids)), slices.Clone(medoids)
 		err := parallel.ForWith(ctx, len(medoids), 8, func() *medoidFinder { return newMedoidFinder(c, s.Paper) }, func(f *medoidFinder, lo, hi int) error {
 			for i := lo; i < hi; i++ {
 				medoids[i] = f.find(clusters[i], cells.Cell)
@@ -84,7 +85,7 @@ func Medoids(ctx context.Context, c neighbors.Cloud, s Settings) ([][]int32, err
 		cells.Grow()
 		advance(1)
 	}
-	return Groups(cells.Cell, len(medoids)), nil
+	return dense.Groups(cells.Cell, len(medoids)), nil
 }
 
 // CheckPieces refuses more connected components than there can be charts.

@@ -5,18 +5,18 @@ import (
 	"testing"
 
 	"atlaslearn/atlas"
+	"atlaslearn/internal/dense"
 	"atlaslearn/internal/must"
 	"atlaslearn/internal/shapes"
 	"atlaslearn/learn/internal/chartfit"
 	"atlaslearn/learn/internal/neighbors"
-	"atlaslearn/learn/internal/partition"
 	"atlaslearn/learn/internal/stream"
 )
 
 func TestMomentsMoveAChartOntoTheStreamedPoints(t *testing.T) {
 	ctx, x := t.Context(), shapes.Cloud(600, 3, 1, 0.01, shapes.Annulus)
 	cloud := must.Get(neighbors.Search(ctx, x, neighbors.Default, true))
-	data := must.Get(chartfit.Fit(ctx, cloud, partition.Groups(make([]int32, x.Rows), 1), chartfit.Settings{Dim: 2, Count: 1})).Model
+	data := must.Get(chartfit.Fit(ctx, cloud, dense.Groups(make([]int32, x.Rows), 1), chartfit.Settings{Dim: 2, Count: 1})).Model
 	layout, higher := stream.NewLayout(data, 0, true), shapes.Cloud(5000, 3, 2, 0, shapes.Annulus)
 	for row := range higher.Rows {
 		higher.Row(row)[2] = 0.02
