@@ -7,6 +7,7 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/atlas/flow"
+	"atlaslearn/internal/caveat"
 	"atlaslearn/learn/calculus"
 	"atlaslearn/learn/cells"
 )
@@ -119,9 +120,7 @@ func putClock(c *call, clock calculus.Clock) {
 	}, conclude: func(c *call, times []float64) {
 		c.info("length", cells.ScaleTimes(times))
 		c.putFloats("values", times)
-		if cut := countIf(times, isInfinite); cut > 0 {
-			c.warnf("%d cells are far from the atlas, or in components of it that have no root; their pseudotime is infinite", cut)
-		}
+		c.warn(caveat.Unreached(countIf(times, isInfinite))...)
 	}})
 }
 
@@ -147,9 +146,7 @@ func putFates(c *call, fates *calculus.Fates) {
 		c.putMatrix("values", table)
 		return err
 	}, conclude: func(c *call, first []float64) {
-		if lost := countIf(first, math.IsNaN); lost > 0 {
-			c.warnf("%d cells are far from the atlas, or in components of it that have no fate; their fates are NaN", lost)
-		}
+		c.warn(caveat.NoFate(countIf(first, math.IsNaN))...)
 	}})
 }
 

@@ -2,7 +2,10 @@ package main
 
 import "C"
 
-import "atlaslearn/learn/field"
+import (
+	"atlaslearn/internal/caveat"
+	"atlaslearn/learn/field"
+)
 
 const fieldKind = "field"
 
@@ -16,10 +19,8 @@ func atl_field_fit(x, v, controlPoints *cMatrix, options *cText, result *cResult
 		o.Controls = c.optionalPoints("control_points", controlPoints)
 		f, err := field.Fit(c.ctx(), c.points("X", x), c.points("V", v), o)
 		must(err)
-		if s := f.Summary(); s.NonFinite+s.Zero > 0 {
-			c.warnf("%d of %d rows were left out of the field's fit: %d have a velocity that is not finite, and %d a zero velocity",
-				s.NonFinite+s.Zero, s.NonFinite+s.Zero+s.Used, s.NonFinite, s.Zero)
-		}
+		fit := f.Summary()
+		c.warn(caveat.LeftOut(fit.NonFinite, fit.Zero, fit.Used)...)
 		c.putHandle(fieldKind, f)
 		return nil
 	})

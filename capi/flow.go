@@ -4,6 +4,7 @@ import "C"
 
 import (
 	"atlaslearn/atlas/flow"
+	"atlaslearn/internal/caveat"
 	"atlaslearn/internal/check"
 )
 
@@ -84,9 +85,4 @@ func (c *call) putTrajectories(paths *flow.Trajectories) {
 	c.warnStalled(countIf(paths.Status, func(s flow.Status) bool { return s == flow.Stalled }))
 }
 
-func (c *call) warnStalled(paths int) {
-	if paths > 0 {
-		c.warnf("%d of the paths stalled before t_end: the field is too stiff or discontinuous, or t_end too long; "+
-			"smooth the field, or shorten t_end", paths)
-	}
-}
+func (c *call) warnStalled(paths int) { c.warn(caveat.Stalled(paths)...) }

@@ -9,7 +9,9 @@ import (
 	"sync"
 
 	"atlaslearn/atlas"
+	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
+	"atlaslearn/internal/container"
 	"atlaslearn/internal/parallel"
 	"atlaslearn/learn/dataset"
 )
@@ -32,6 +34,7 @@ type job struct {
 type turn struct {
 	item          int
 	rows, columns []int
+	value         *container.Address // asked for instead of a block of an item
 	finish        func(c *call)
 	err           error
 }
@@ -39,6 +42,8 @@ type turn struct {
 type reply struct {
 	ctx   context.Context
 	block atlas.Matrix
+	value container.Value
+	view  atlas.Points
 }
 
 func newJob() *job {
@@ -64,16 +69,34 @@ func (j *job) open(c *call, inventory dataset.Inventory) dataset.Dataset {
 	first := j.items
 	j.items += len(inventory.Items)
 	return dataset.Dataset{Inventory: inventory, Read: func(item int, rows, columns []int) (atlas.Matrix, error) {
-		j.turns <- turn{item: first + item, rows: rows, columns: columns}
-		select {
-		case told := <-j.blocks:
-			j.current = told.ctx
-			return told.block, nil
-		case <-j.freed:
-			j.current = cancelled()
-			return atlas.Matrix{}, context.Canceled
-		}
+		told, err := j.ask(turn{item: first + item, rows: rows, columns: columns})
+		return told.block, err
 	}}
+}
+
+// ask ends the present call, and waits for the one that answers.
+func (j *job) ask(t turn) (reply, error) {
+	j.turns <- t
+	select {
+	case told := <-j.blocks:
+		j.current = told.ctx
+		return told, nil
+	case <-j.freed:
+		j.current = cancelled()
+		return reply{}, context.Canceled
+	}
+}
+
+// Fetch implements [container.Host].
+func (j *job) Fetch(at container.Address) (container.Value, error) {
+	told, err := j.ask(turn{value: &at})
+	return told.value, err
+}
+
+// View implements [container.Host]. The call that gave the points lasts until the job next pauses.
+func (j *job) View(skip, rows int) (batch.Source, error) {
+	told, err := j.ask(turn{value: &container.Address{Slot: container.Points, Kind: container.Numbers, Skip: skip, Rows: rows}})
+	return told.view, err
 }
 
 func cancelled() context.Context {
@@ -110,6 +133,9 @@ func (j *job) pause(c *call) error {
 		return t.err
 	case t.finish != nil:
 		t.finish(c)
+	case t.value != nil:
+		j.asked = &t
+		c.info("asked", t.value)
 	default:
 		j.asked = &t
 		putIndices(c, "asked_item", []int{t.item})
@@ -122,17 +148,26 @@ func (j *job) pause(c *call) error {
 //export atl_job_tell
 func atl_job_tell(handle cHandle, block *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
 	return run(options, result, progress, failure, func(c *call) error {
-		j, ctx := locked[*job](c, "job", handle), c.ctx()
+		j := locked[*job](c, "job", handle)
 		if j.asked == nil {
 			return check.Errorf("the job has ended; free it")
 		}
-		rows, columns := importMatrix("block", block).Dims()
-		if rows != len(j.asked.rows) || columns != len(j.asked.columns) {
-			return check.Errorf("block is %d x %d, but %d x %d was asked for", rows, columns, len(j.asked.rows), len(j.asked.columns))
+		var told reply
+		switch at := j.asked.value; {
+		case at == nil:
+			rows, columns := importMatrix("block", block).Dims()
+			if rows != len(j.asked.rows) || columns != len(j.asked.columns) {
+				return check.Errorf("block is %d x %d, but %d x %d was asked for", rows, columns, len(j.asked.rows), len(j.asked.columns))
+			}
+			told.block = c.copied("block", block)
+		case at.Slot == container.Points:
+			told.view = c.points("block", block)
+		default:
+			told.value = c.value(*at, block)
 		}
-		values := c.copied("block", block)
+		told.ctx = c.ctx()
 		select {
-		case j.blocks <- reply{ctx, values}:
+		case j.blocks <- told:
 			return j.pause(c)
 		case <-j.freed:
 			return context.Canceled

@@ -73,12 +73,16 @@ func atl_lineages(handle cHandle, x, fates, errors, initial *cMatrix, options *c
 	return run(options, result, progress, failure, func(c *call) error {
 		found, err := cells.FindLineages(c.ctx(), c.atlas(handle), c.points("cells", x), c.copied("fates", fates), c.copied("errors", errors), c.column("initial", initial))
 		must(err)
-		c.putMatrix("weights", found.Weights)
-		c.putMatrix("pseudotime", found.Pseudotime)
-		c.putStack("curves", found.Curves)
-		c.putFloats("lengths", found.Lengths)
+		c.putLineages(found, "pseudotime")
 		return nil
 	})
+}
+
+func (c *call) putLineages(found cells.Lineages, timesName string) {
+	c.putMatrix("weights", found.Weights)
+	c.putMatrix(timesName, found.Pseudotime)
+	c.putStack("curves", found.Curves)
+	c.putFloats("lengths", found.Lengths)
 }
 
 // putStack adds matrices of one shape to the result, as one array.

@@ -702,6 +702,64 @@ atl_status atl_dataset_jacobian(atl_handle field, const atl_matrix *points, cons
 atl_status atl_type_column(const char *options, atl_result *result, atl_progress *progress,
                            atl_error *error);
 
+/* ---- The cell analysis ---- */
+
+/* From cells (n x D) to lineages, in one call. Give at least one of root (rows of cells, r x 1),
+ * times (n x 1, NaN for unknown) and velocities (n x D); the others are NULL. types (n x 1, negative
+ * for none) may be NULL, and only names the states. The atlas is learned if it is 0.
+ * Options: "type_names" (needed with types), "seed".
+ * Result: the atlas's handle, if it was learned; "pseudotime" (n); "branch", "terminal" and
+ * "initial" (int32, n; -1 for none), which number the info's lists "branches", "terminal" and
+ * "initial"; "fates" and "fate_errors" (n x k), with the arrays of atl_lineages, whose pseudotime is
+ * "lineage_pseudotime". With no terminal state it has "phase" (n) instead of those. info: "summary". */
+atl_status atl_analyze(atl_handle atlas, const atl_matrix *cells, const atl_matrix *root,
+                       const atl_matrix *times, const atl_matrix *velocities,
+                       const atl_matrix *types, const char *options, atl_result *result,
+                       atl_progress *progress, atl_error *error);
+
+/* One step of the analysis on a container, as a job. It reuses the stored results that still hold,
+ * finds again those that do not, and returns what to store. field may be 0.
+ *
+ * Options: "dataset", whose "representation" and "columns" are the atlas's (no columns if it is
+ * gone); "columns", as the options of atl_type_column; "block_rows", the most rows of the points to
+ * ask for at once (0 if they are in memory); "words", the host's names for the steps and "learn",
+ * and for a "column" and a "record" with {} for the key; "atlas_key", "key_added", "seed",
+ * "groupby", "field" (a name); and "step", with its own options and the [arguments] it may ask for:
+ *   analyze      [root, time, default_root]
+ *   place        [model], "params": stores a learned atlas and each cell's place on it
+ *   direction    [root, time, pseudotime, growth]
+ *   pseudotime   [root, default_root], "method"
+ *   branches     [root, time, add, default_root], "drop" (names of ends)
+ *   states, phase
+ *   fates        [start], "terminal" (names), "noise", "t_end", "n_paths", "backward"
+ *   lineages     [start], "terminal"
+ *   field        returns "field" (bytes), its "text" and "params", and a "fingerprint" to store
+ *   velocities   returns "vectors" (n x D) and the same
+ *   probability  [cells], "fate": returns "probability" (n), for atl_dataset_drivers
+ *   review       "result" (a step's name), "key" (its record): warns if that is out of date. With
+ *                no result, it checks the atlas against the representation.
+ *
+ * Beside blocks of items, the job asks for values: the info's "asked" has a "slot", "key" and "kind".
+ *   points    "n_rows" rows after the first "skip", in the dataset's columns. They are not copied.
+ *   column    a value for each cell
+ *   table     a row for each cell, or for the first "n_rows" if that is not 0, with the "names" of
+ *             its columns. It may name a "record" and an "entry", for a host that keeps it there.
+ *   record    its "entry"
+ *   argument  that of the call. For values from a column, give the column's name as "value" too.
+ * Answer with atl_job_tell; a NULL block and no options say that there is no such value. By kind:
+ *   numbers, integers   a block. A column or argument that holds no numbers is given as labels.
+ *   labels    a column of codes, below index_base for none; options "names" and "ordered"
+ *   cells     a column of rows. A record keeps cells by name, and gives those that it still has.
+ *   bytes     a column of uint8
+ *   plain     the option "value": any JSON
+ *
+ * The last result's info has the lines of a "summary", and "writes". Each write has a slot, key,
+ * entry, record and kind as above, "names", and a "value" or the name of its "array", which begins
+ * with its kind. The kind "frame" is a value with a list for each of its names. The
+ * entries of a record replace it whole. The slot "result" is returned and not stored. */
+atl_status atl_cells_step(atl_handle field, const char *options, atl_result *result,
+                          atl_progress *progress, atl_error *error);
+
 /* ---- Optimisation ----
  *
  * An optimizer never calls back. Every result says what it needs next, in "need"

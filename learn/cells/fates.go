@@ -1,206 +1,205 @@
 package cells
 
 import (
-	"cmp"
-	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"atlaslearn/atlas"
-	"atlaslearn/atlas/flow"
+	"atlaslearn/internal/caveat"
 	"atlaslearn/internal/check"
+	"atlaslearn/internal/container"
 	"atlaslearn/internal/dense"
-	"atlaslearn/internal/knn"
-	"atlaslearn/internal/parallel"
-	"atlaslearn/internal/simd"
+	"atlaslearn/learn/calculus"
+	"atlaslearn/learn/cells/internal/paths"
+	"atlaslearn/learn/cells/internal/stamp"
+	"atlaslearn/learn/cells/internal/walk"
 )
 
-const (
-	// By default all starts share a budget of paths, and each estimate rests on at least 1/ownStarts of it.
-	ownStarts = 50
-	mostPaths = 2000
-	maxPaths  = 1 << 30
-	// Paths are typed by at most maxReference cells, and checked for absorption at looks even times.
-	maxReference = 20_000
-	looks        = 64
-	pathsPerRun  = 1024
-)
+// leastError keeps a cell that is all but sure of its fate apart from the terminal cells, which alone have no error.
+const leastError = 1e-6
 
-// FateOptions configures [Fates]. The zero value gives the defaults.
-type FateOptions struct {
-	// Paths is the number of paths from every start. By default the starts share
-	// 10,000 to 20,000, and past 50 starts each estimate pools the paths of the nearest ones.
-	Paths int
-	// Noise and End default to those of [flow.Scales].
-	Noise, End float64
-	Backward   bool `json:"backward"`
-	// Terminal lists types that absorb a path as soon as it meets them.
-	Terminal []int
-	Seed     uint64 `json:"seed"`
+// byStates reports whether fates end in the terminal states, and not in cell types.
+func byStates(o container.FateOptions) bool {
+	return len(o.Terminal) == 0 && o.End == nil && o.Paths == nil
 }
 
-// FateTable holds a row for each start and a column for each type.
-type FateTable struct {
-	Probability atlas.Matrix
-	// StandardError is the binomial sampling error. It leaves out the errors of the field, the atlas and pooling.
-	StandardError atlas.Matrix
-	Paths         int // the paths behind each row
-	Pooled        int // the starts that they left from
-	Stalled       int // the paths that were given up, over all rows
-	Noise, End    float64
+// goal is the columns of some fates, each cell's own among them, and those that absorb a path.
+type goal struct {
+	labels
+	absorbing []string
+	groupby   string
 }
 
-// Fates estimates where noisy paths from each start end up. A path's fate is the
-// type of its nearest cell: the first terminal one, or else the last. types numbers
-// each cell's type from 0; a cell with a negative one is ignored.
-func Fates(ctx context.Context, a atlas.Atlas, field flow.Field, cells atlas.Points, types []int, starts atlas.Points,
-	options FateOptions,
-) (*FateTable, error) {
-	judge, err := newJudge(ctx, cells, types, options.Terminal, a.AmbientDim())
-	if err != nil {
-		return nil, err
+func (g goal) columns() (columns []int) {
+	for _, name := range g.absorbing {
+		columns = append(columns, slices.Index(g.names, name))
 	}
-	n, _ := starts.Dims()
-	if n == 0 || options.Paths < 0 || options.Paths > maxPaths/n {
-		return nil, check.Errorf("there are %d starts and n_paths is %d; pass at least one start, and at most %d paths in all", n, options.Paths, maxPaths)
-	}
-	if err := check.Output("pass fewer starts or types", n, 2*len(judge.absorbs)); err != nil {
-		return nil, err
-	}
-	if err := finite(ctx, "starts", starts, a.AmbientDim()); err != nil {
-		return nil, err
-	}
-	scales, err := flow.Survey(ctx, a, field)
-	if err != nil {
-		return nil, err
-	}
-	table := &FateTable{Noise: cmp.Or(options.Noise, scales.Noise()), End: cmp.Or(options.End, scales.End()), Pooled: 1}
-	launchers, each := starts, options.Paths
-	var sample dense.Matrix
-	if each == 0 {
-		budget := pathBudget(a)
-		sample = evenRows(starts, budget)
-		launchers, each = sample, min(budget/sample.Rows, mostPaths)
-		table.Pooled = (budget/ownStarts + each - 1) / each
-	}
-	table.Paths = each * table.Pooled
-
-	run := flow.Options{End: table.End, Backward: options.Backward, Noise: table.Noise, Seed: options.Seed, Steps: 1, Method: flow.RungeKutta}
-	if len(options.Terminal) > 0 {
-		run.Steps, run.Until = looks, judge.absorbed
-	}
-	if err := table.count(ctx, judge, launchers, each, func(ctx context.Context, starts atlas.Matrix, first int) (*flow.Trajectories, error) {
-		run.FirstRow = first
-		return flow.Integrate(ctx, a, field, starts, run)
-	}); err != nil {
-		return nil, err
-	}
-	if table.Pooled > 1 {
-		if err := table.pool(ctx, judge, sample, starts); err != nil {
-			return nil, err
-		}
-	}
-	table.StandardError = dense.New(table.Probability.Dims())
-	for i, count := range table.Probability.Data {
-		p := count / float64(table.Paths)
-		table.Probability.Data[i], table.StandardError.Data[i] = p, math.Sqrt(p*(1-p)/float64(table.Paths))
-	}
-	return table, nil
+	return columns
 }
 
-// pathBudget allows more paths where the size of a tangent frame makes them cheap.
-func pathBudget(a atlas.Atlas) int {
-	return min(max(1_000_000/(a.Dim()*a.AmbientDim()), 10_000), 20_000)
-}
-
-// evenRows copies up to count evenly spaced rows.
-func evenRows(points atlas.Points, count int) dense.Matrix {
-	n, cols := points.Dims()
-	sample, buffer := dense.New(min(n, count), cols), make([]float64, cols)
-	for i := range sample.Rows {
-		row := i * n / sample.Rows
-		copy(sample.Row(i), points.Read(buffer, row, row+1))
+func (a *analysis) statesColumn(backward bool) string {
+	if backward {
+		return a.key(initialColumn)
 	}
-	return sample
+	return a.key(terminalColumn)
 }
 
-// count runs each paths from every launcher, and leaves the counts of their fates in Probability.
-func (t *FateTable) count(ctx context.Context, judge *judge, launchers atlas.Points, each int,
-	integrate func(ctx context.Context, starts atlas.Matrix, first int) (*flow.Trajectories, error),
-) error {
-	n, cols := launchers.Dims()
-	t.Probability = dense.New(n, len(judge.absorbs))
-	advance := parallel.Stage(ctx, "following noisy paths", n*each)
-	ctx = parallel.WithProgress(ctx, nil)
-	room, buffer := dense.New(pathsPerRun, cols), make([]float64, cols)
-	for first := 0; first < n*each; first += pathsPerRun {
-		starts := room.Slice(0, min(pathsPerRun, n*each-first))
-		for p := range starts.Rows {
-			copy(starts.Row(p), launchers.Read(buffer, (first+p)/each, (first+p)/each+1))
+func (a *analysis) goalOf(o container.FateOptions) (g goal) {
+	const noTypes = "the cells have no cell types; pass groupby, or cluster them first"
+	g.labels, g.groupby = a.types(o.Groupby)
+	states := a.labels(a.statesColumn(o.Backward))
+	if a.ends != nil {
+		states = *a.ends
+	}
+	switch {
+	case byStates(o) && len(states.names) > 0:
+		g.labels, g.absorbing = states.among(union(g.names, states.names)), states.names
+		return g
+	case byStates(o) && len(g.names) == 0:
+		refuse("the flow has no terminal state, and " + noTypes)
+	case byStates(o):
+		a.warn("the flow has no terminal state, so a fate is the type at the default t_end")
+	case g.codes == nil && states.codes == nil:
+		refuse(noTypes)
+	case g.codes == nil:
+		g.labels, g.groupby = states, a.statesColumn(o.Backward)
+	}
+	for _, name := range o.Terminal {
+		if !slices.Contains(g.names, name) {
+			refuse("terminal has %s, but %s has %s", listing([]string{name}), a.label(container.Column, g.groupby), listing(g.names))
 		}
-		paths, err := integrate(ctx, starts, first)
-		if err != nil {
-			return err
+		g.absorbing = union(g.absorbing, []string{name})
+	}
+	return g
+}
+
+func findFates(a *analysis) { a.putFates(a.target(fatesKey), a.FateOptions, a.chosen("start")) }
+
+// putFates finds and stores the fates of the starts, or with none of all the cells.
+func (a *analysis) putFates(key string, o container.FateOptions, starts []int) {
+	g, s := a.goalOf(o), a.source()
+	must(check.Output("pass fewer types", a.cells, 2*len(g.names)))
+	p := params{"groupby": g.groupby, "direction": "forward", "random_state": a.Seed, "noise": 0.0, "t_end": math.Inf(1), "n_paths": 0, "n_pooled": 0}
+	var probability, errors dense.Matrix
+	how := "a walk on the charts"
+	switch {
+	case o.Paths != nil:
+		probability, errors = a.countFates(g, o, starts, p)
+		how = fmt.Sprintf("%d paths each with noise %.3g", *o.Paths, p["noise"])
+	case o.Noise != nil || o.End != nil || g.absorbing == nil:
+		probability, errors = a.solveFates(g, o, p)
+		how = fmt.Sprintf("a solve with noise %.3g", p["noise"])
+	default:
+		probability, errors = a.walkFates(g, o)
+	}
+	lost := 0
+	for row := range a.cells {
+		if _, isStart := slices.BinarySearch(starts, row); starts != nil && !isStart {
+			fill(probability.Row(row), math.NaN())
+			fill(errors.Row(row), math.NaN())
+		} else if math.IsNaN(probability.Row(row)[0]) {
+			lost++
 		}
-		ends := starts
-		for p := range ends.Rows {
-			copy(ends.Row(p), paths.Path(p).Row(len(paths.Times)-1))
+	}
+	a.warn(caveat.NoFate(lost)...)
+	into := "any type"
+	if g.absorbing != nil {
+		p["terminal"], into = g.absorbing, listing(g.absorbing)
+	}
+	if o.Backward {
+		p["direction"] = "backward"
+	}
+	fingerprint := a.newStamp(s)
+	fingerprint.ID, fingerprint.Fates = stamp.Numbers(probability.Data).With(uint64(stamp.Bytes([]byte(into)))), o
+	fingerprint.Partial, fingerprint.ByStates = starts != nil && len(starts) < a.cells, byStates(o) && g.absorbing != nil && a.ends == nil
+	if len(o.Terminal) > 0 {
+		fingerprint.Fates.Groupby = g.groupby
+	}
+	a.putRecord(key, a.along(s, p), fingerprint)
+	probabilityAt, errorsAt := fatesAt(key)
+	a.put(probabilityAt, matrix(probability, g.names...))
+	a.put(errorsAt, matrix(errors, g.names...))
+	a.say("fates along %s into %s, by %s", s.describe(), into, how)
+}
+
+func fill(values []float64, value float64) {
+	for i := range values {
+		values[i] = value
+	}
+}
+
+func (a *analysis) walkFates(g goal, o container.FateOptions) (probability, errors dense.Matrix) {
+	d, ends, columns := a.direction(), g.among(g.absorbing).codes, g.columns()
+	d.Backward = o.Backward
+	own, ownErrors, err := walk.Fates(a.ctx, a.covers(), d, ends, len(columns))
+	must(err)
+	probability, errors = dense.New(a.cells, len(g.names)), dense.New(a.cells, len(g.names))
+	for row := range a.cells {
+		if math.IsNaN(own.Row(row)[0]) {
+			fill(probability.Row(row), math.NaN())
+			fill(errors.Row(row), math.NaN())
+			continue
 		}
-		found, err := judge.index.Search(ctx, ends, 1)
-		if err != nil {
-			return err
-		}
-		for p, status := range paths.Status {
-			t.Probability.Row((first + p) / each)[judge.types[found.Index[p]]]++
-			if status == flow.Stalled {
-				t.Stalled++
+		for j, column := range columns {
+			if probability.Row(row)[column] = own.Row(row)[j]; ends[row] < 0 {
+				errors.Row(row)[column] = max(ownErrors.Row(row)[j], leastError)
 			}
 		}
-		advance(starts.Rows)
 	}
-	return nil
+	return probability, errors
 }
 
-// pool sums each launcher's counts with those of its neighbours, and gives every start
-// the sum of the launcher nearest to it. A start that is absorbed at once needs no estimate.
-func (t *FateTable) pool(ctx context.Context, judge *judge, launchers dense.Matrix, starts atlas.Points) error {
-	n, _ := starts.Dims()
-	index, sums := knn.New(launchers), dense.New(t.Probability.Dims())
-	err := searchInBlocks(ctx, index, launchers, t.Pooled, func(row, launcher int) {
-		simd.Axpy(1, t.Probability.Row(launcher), sums.Row(row))
-	})
-	if err != nil {
-		return err
+// given returns an option that may be left out, for which 0 would mean the default in silence.
+func given[T int | float64](name string, value *T) T {
+	if value == nil {
+		return 0
 	}
-	t.Probability = dense.New(n, sums.Cols)
-	err = searchInBlocks(ctx, index, starts, 1, func(row, launcher int) { copy(t.Probability.Row(row), sums.Row(launcher)) })
-	if err != nil || !slices.Contains(judge.absorbs, true) {
-		return err
+	if *value == 0 {
+		refuse("%s is 0; pass another value, or leave it out for the default", name)
 	}
-	return searchInBlocks(ctx, judge.index, starts, 1, func(row, cell int) {
-		if kind := judge.types[cell]; judge.absorbs[kind] {
-			clear(t.Probability.Row(row))
-			t.Probability.Row(row)[kind] = float64(t.Paths)
-		}
-	})
+	return *value
 }
 
-// searchInBlocks visits the k neighbours of every query, without holding them all at once.
-func searchInBlocks(ctx context.Context, index *knn.Index, queries atlas.Points, k int, visit func(row, neighbor int)) error {
-	const block = 8192
-	n, _ := queries.Dims()
-	advance := parallel.Stage(ctx, "pooling fates", n)
-	ctx = parallel.WithProgress(ctx, nil)
-	for first := 0; first < n; first += block {
-		rows := min(block, n-first)
-		found, err := index.Search(ctx, window{queries, first, rows}, k)
-		if err != nil {
-			return err
-		}
-		for i, neighbor := range found.Index {
-			visit(first+i/k, int(neighbor))
-		}
-		advance(rows)
+func (a *analysis) solveFates(g goal, o container.FateOptions, p params) (probability, errors dense.Matrix) {
+	count := len(g.names)
+	problem := try(calculus.NewFates(a.ctx, a.model, a.fieldOf(a.source()), calculus.FateOptions{
+		Types: count, Terminal: g.columns(), Noise: given("noise", o.Noise), End: given("t_end", o.End), Backward: o.Backward, Cells: a.cells, Seed: a.Seed,
+	}))
+	types := vector(convert[float64](g.codes)).Numbers
+	typesOf := func(block atlas.Points, first int) atlas.Points {
+		rows, _ := block.Dims()
+		return types.Slice(first, first+rows)
 	}
-	return nil
+	a.verify()
+	solution := try(problem.Solve(a.ctx, a.total(func(block atlas.Points, first int) ([]float64, error) {
+		return problem.Sums(a.ctx, block, typesOf(block, first), first)
+	})))
+	both := a.evaluate(func(block atlas.Points, first int) (dense.Matrix, error) {
+		return solution.Evaluate(a.ctx, block, typesOf(block, first))
+	})
+	if p["noise"] = solution.Noise; solution.End != 0 {
+		p["t_end"] = solution.End
+	}
+	columns := evenly(2*count, 2*count)
+	return columnsOf(both, columns[:count]), columnsOf(both, columns[count:])
+}
+
+func (a *analysis) countFates(g goal, o container.FateOptions, starts []int, p params) (probability, errors dense.Matrix) {
+	if starts == nil {
+		starts = evenly(a.cells, a.cells)
+	}
+	f, from := a.fieldOf(a.source()), a.gather(starts)
+	cells, rows := a.held()
+	table := try(paths.Fates(a.ctx, a.model, f, cells, convert[int](dense.Gather(g.codes, rows)), from, paths.FateOptions{
+		Paths: given("n_paths", o.Paths), Noise: given("noise", o.Noise), End: given("t_end", o.End), Backward: o.Backward, Terminal: g.columns(), Seed: a.Seed,
+	}))
+	p["noise"], p["t_end"], p["n_paths"], p["n_pooled"] = table.Noise, table.End, table.Paths, table.Pooled
+	a.warn(caveat.Stalled(table.Stalled)...)
+	probability, errors = dense.New(a.cells, len(g.names)), dense.New(a.cells, len(g.names))
+	for i, row := range starts {
+		copy(probability.Row(row), table.Probability.Row(i))
+		copy(errors.Row(row), table.StandardError.Row(i))
+	}
+	return probability, errors
 }

@@ -1,203 +1,68 @@
 package cells
 
 import (
-	"cmp"
-	"context"
-	"maps"
-	"math"
 	"slices"
 
 	"atlaslearn/atlas"
-	"atlaslearn/internal/anchors"
-	"atlaslearn/internal/batch"
-	"atlaslearn/internal/check"
+	"atlaslearn/internal/container"
 	"atlaslearn/internal/dense"
-	"atlaslearn/internal/graph"
-	"atlaslearn/internal/knn"
-	"atlaslearn/internal/simd"
-	"atlaslearn/internal/stats"
+	"atlaslearn/learn/cells/internal/lineages"
 )
 
-const (
-	// Curves are fitted to up to curveCells cells, and up to stateCells more of each state.
-	curveCells, stateCells, curveNeighbors = 3000, 100, 15
-	curvePoints, curveRounds               = 100, 4
-	// tipShare of a terminal state, the part farthest from the start, is where its curve ends.
-	tipShare = 0.3
-	// leastFate is a probability that the solve for fates cannot tell from 0.
-	leastFate = 0.01
-	// leastWeight is that of a cell which is given a pseudotime.
-	leastWeight = 0.01
-)
-
-// Lineages describes the ways from the initial state to each of some fates.
-type Lineages struct {
-	// Weights and Pseudotime have a row for each cell and a column for each fate. Both run from 0 to 1.
-	Weights, Pseudotime atlas.Matrix
-	Curves              []atlas.Matrix
-	Lengths             []float64
+// findFatesAndLineages ends a whole analysis. Where the cells only go round, it finds their phase instead.
+func findFatesAndLineages(a *analysis) {
+	if len(a.tree.terminal.names) == 0 {
+		findPhase(a)
+		return
+	}
+	a.putFates(a.key(fatesKey), container.FateOptions{Groupby: a.Groupby}, nil)
+	findLineages(a)
 }
 
-// FindLineages takes each cell's probability of each fate and its error, and its initial state, negative
-// for none. A fate's terminal cells are those that are sure of it, with no error.
-//
-// A cell's weight is the square of its probability of a fate over that at the start, scaled so that its greatest is 1:
-// the trunk belongs to every lineage, and a committed cell to one. A curve begins as the shortest way through
-// the cells that are likely to take it, and is then smoothed through them. Pseudotime is the share of the curve
-// before its nearest point, and NaN for a cell with next to no weight or no fates.
-func FindLineages(ctx context.Context, a atlas.Atlas, cells atlas.Points, fates, errors atlas.Matrix, initial []int) (Lineages, error) {
-	var out Lineages
-	n, _ := cells.Dims()
-	if fates.Rows != n || fates.Cols == 0 || errors.Rows != n || errors.Cols != fates.Cols || len(initial) != n {
-		return out, check.Errorf("there are %d cells, %d x %d fates, %d x %d errors and %d initial states; pass a row of each for every cell",
-			n, fates.Rows, fates.Cols, errors.Rows, errors.Cols, len(initial))
-	}
-	terminal := make([]int, n)
-	for row := range terminal {
-		if terminal[row] = slices.Index(fates.Row(row), 1); terminal[row] >= 0 && errors.Row(row)[terminal[row]] != 0 {
-			terminal[row] = -1
+// starts gives each cell its initial state, or -1: the chosen cells, the root, or the stored initial states.
+func (a *analysis) starts() []int {
+	rows := a.chosen("start")
+	if s := a.source(); rows == nil && s.roots.Rows > 0 {
+		rows = s.rootRows
+		// Separate lineages have a root each, which only the initial states tell apart.
+		if a.tree != nil && len(a.tree.initial.names) > 1 {
+			rows = nil
 		}
 	}
-	if err := finite(ctx, "cells", cells, a.AmbientDim()); err != nil {
-		return out, err
+	if rows == nil {
+		a.refreshStates(true)
+		return convert[int](a.labels(a.key(initialColumn)).codes)
 	}
-	t, err := newTracer(ctx, cells, fates, terminal, initial)
-	if err != nil {
-		return out, err
+	initial := slices.Repeat([]int{-1}, a.cells)
+	for _, row := range rows {
+		initial[row] = 0
 	}
-	atStart := make([]float64, fates.Cols)
-	for fate := range fates.Cols {
-		start := t.startOf(fate)
-		curve, err := t.trace(ctx, fate, start)
-		if err == nil {
-			curve, err = atlas.Project(ctx, a, curve)
-		}
-		if err != nil {
-			return out, err
-		}
-		atStart[fate] = max(leastFate, t.meanFate(start, fate))
-		out.Curves, out.Lengths = append(out.Curves, curve), append(out.Lengths, dense.ArcLengths(curve)[curvePoints-1])
-	}
-	out.Weights = dense.New(fates.Dims())
-	loop := batch.Loop{Stage: "ordering cells", Grain: 256, Args: []batch.Arg{{Name: "cells", Source: cells, Cols: a.AmbientDim()}}}
-	out.Pseudotime, err = loop.Map(ctx, fates.Cols, func() func([]float64, int, [][]float64) error {
-		rulers := make([]ruler, fates.Cols)
-		for fate, curve := range out.Curves {
-			rulers[fate] = newRuler(curve)
-		}
-		return func(dst []float64, row int, in [][]float64) error {
-			weights := out.Weights.Row(row)
-			for fate, p := range fates.Row(row) {
-				weights[fate] = stats.Square(p / atStart[fate])
-			}
-			simd.Scale(1/max(slices.Max(weights), 1e-300), weights)
-			for fate, weight := range weights {
-				if dst[fate] = math.NaN(); weight >= leastWeight {
-					dst[fate], _ = rulers[fate].place(in[0])
-				}
-			}
-			return nil
-		}
-	})
-	return out, err
+	return initial
 }
 
-// tracer holds a sample of the cells that have fates, and its states as lists of rows.
-type tracer struct {
-	points, fates     dense.Matrix
-	terminal, initial map[int][]int32
-	links             *graph.Graph
-}
+func findLineages(a *analysis) {
+	initial, f := a.starts(), a.storedFates(a.key(fatesKey))
+	names := f.absorbing
+	probability, errors := f.terminal()
+	read := func(rows []int) (dense.Matrix, error) { return a.gather(rows), nil }
+	traced := try(lineages.Trace(a.ctx, a.model, read, probability, errors, initial))
+	a.each(func(block atlas.Points, first int) { must(traced.Order(a.ctx, block, first)) })
 
-func newTracer(ctx context.Context, cells atlas.Points, fates dense.Matrix, terminal, initial []int) (t tracer, err error) {
-	var known []int
-	members := map[[2]int][]int{}
-	for row := range fates.Rows {
-		if slices.Min(fates.Row(row)) >= 0 { // not so for NaN
-			known = append(known, row)
-			for side, state := range []int{terminal[row], initial[row]} {
-				if state >= 0 {
-					members[[2]int{side, state}] = append(members[[2]int{side, state}], row)
-				}
-			}
-		}
+	key, fingerprint := a.target(lineagesKey), a.newStamp(a.source())
+	fingerprint.Parent = f.ID
+	a.putRecord(key, params{"atlas_key": a.AtlasKey, "use_rep": a.data.Representation}, fingerprint)
+	weightsAt, timesAt := lineagesAt(key)
+	a.put(weightsAt, matrix(traced.Weights, names...))
+	a.put(timesAt, matrix(traced.Pseudotime, names...))
+	var curves []float64
+	for _, curve := range traced.Curves {
+		curves = append(curves, curve.Data...)
 	}
-	sample := func(rows []int, most int) []int {
-		return dense.Gather(rows, anchors.SampleRows(len(rows), min(len(rows), most), 0))
-	}
-	rows := sample(known, curveCells)
-	for _, state := range members {
-		rows = append(rows, sample(state, stateCells)...)
-	}
-	rows = slices.Compact(slices.Sorted(slices.Values(rows)))
-	t.fates, t.terminal, t.initial = dense.Select(fates, rows), map[int][]int32{}, map[int][]int32{}
-	for i, row := range rows {
-		t.terminal[terminal[row]] = append(t.terminal[terminal[row]], int32(i))
-		if initial[row] >= 0 {
-			t.initial[initial[row]] = append(t.initial[initial[row]], int32(i))
-		}
-	}
-	if len(t.initial) == 0 {
-		return t, check.Errorf("no cell with fates is in an initial state; pass the cells to begin at as start")
-	}
-	for fate := range fates.Cols {
-		if len(t.terminal[fate]) == 0 {
-			return t, check.Errorf("no cell is sure of fate %v, as its terminal cells would be; find the fates again, on these cells", check.Index(fate))
-		}
-	}
-	if t.points, err = anchors.Read(cells, rows); err == nil {
-		t.links, err = knn.Linked(ctx, t.points, curveNeighbors)
-	}
-	return t, err
-}
-
-func (t tracer) meanFate(members []int32, fate int) float64 {
-	return dense.Select(t.fates, members).Mean()[fate]
-}
-
-// startOf returns the initial state that is farthest from a fate, among those that lead there if any do.
-func (t tracer) startOf(fate int) (start []int32) {
-	distances, best := t.links.RoutesFrom(t.terminal[fate], nil).Cost, math.Inf(-1)
-	for _, state := range slices.Sorted(maps.Keys(t.initial)) {
-		members := t.initial[state]
-		far := slices.Min(dense.Gather(distances, members))
-		if t.meanFate(members, fate) < leastFate/10 {
-			far = -1 / (1 + far)
-		}
-		if far > best {
-			start, best = members, far
-		}
-	}
-	return start
-}
-
-// centre returns the mean of some cells, and the one of them that is nearest to it.
-func (t tracer) centre(members []int32) ([]float64, int32) {
-	mean := dense.Select(t.points, members).Mean()
-	return mean, slices.MinFunc(members, func(i, j int32) int {
-		return cmp.Compare(simd.SqDist(mean, t.points.Row(int(i))), simd.SqDist(mean, t.points.Row(int(j))))
-	})
-}
-
-func (t tracer) trace(ctx context.Context, fate int, start []int32) (dense.Matrix, error) {
-	first, source := t.centre(start)
-	usual := max(leastFate, t.meanFate(start, fate))
-	// Cells count fully wherever the fate is as likely as at the start.
-	belongs := func(i int32) float64 { return min(1, t.fates.Row(int(i))[fate]/usual) }
-	distances, tip := t.links.RoutesFrom([]int32{source}, nil).Cost, slices.Clone(t.terminal[fate])
-	slices.SortStableFunc(tip, func(i, j int32) int { return cmp.Compare(distances[j], distances[i]) })
-	last, target := t.centre(tip[:int(math.Ceil(tipShare*float64(len(tip))))])
-	// Squared lengths prefer many short links, which run through the middle of the cells.
-	routes := t.links.RoutesFrom([]int32{source}, func(_, to int32, length float64) float64 { return length * length / (0.1 + belongs(to)) })
-	way := dense.Select(t.points, routes.To(target))
-	way.Data, way.Rows = slices.Concat(first, way.Data, last), way.Rows+2
-	curve := dense.Respace(way, curvePoints)
-	likely := t.fates.Transposed().Row(fate)
-	for range curveRounds {
-		if ctx.Err() != nil {
-			return curve, ctx.Err()
-		}
-		curve = smooth(curve, t.points, likely)
-	}
-	return curve, nil
+	stack := vector(curves)
+	stack.Shape = []int{len(names), traced.Curves[0].Rows, traced.Curves[0].Cols}
+	a.put(entryAt(key, "names", container.Plain), plain(names))
+	a.put(entryAt(key, "curves", container.Numbers), stack)
+	a.put(entryAt(key, "lengths", container.Numbers), vector(traced.Lengths))
+	a.traced = traced
+	a.say("lineages to %s", listing(names))
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"atlaslearn/atlas"
-	"atlaslearn/internal/check"
+	"atlaslearn/learn/internal/nearest"
 )
 
 // usualTypeColumns are the names that scanpy, scVelo, Seurat and Bioconductor give to cell types and clusters.
@@ -52,7 +52,7 @@ func (c chosenRows) Read(buffer []float64, lo, hi int) []float64 {
 
 // NearestTypes returns the type of the nearest cell that has one, for each point. Negative types are none.
 func NearestTypes(ctx context.Context, cells atlas.Points, types []int, points atlas.Points) ([]int, error) {
-	typed, err := typedRows(cells, types)
+	typed, err := nearest.Typed(cells, types)
 	if err != nil {
 		return nil, err
 	}
@@ -61,21 +61,9 @@ func NearestTypes(ctx context.Context, cells atlas.Points, types []int, points a
 	if len(typed) == 0 {
 		return found, nil
 	}
-	nearest, _, err := Nearest(ctx, chosenRows{cells, typed}, points)
-	for i, cell := range nearest {
+	closest, _, err := Nearest(ctx, chosenRows{cells, typed}, points)
+	for i, cell := range closest {
 		found[i] = types[typed[cell]]
 	}
 	return found, err
-}
-
-func typedRows(cells atlas.Points, types []int) (typed []int, err error) {
-	if n, _ := cells.Dims(); len(types) != n {
-		return nil, check.Errorf("types has %d entries, but there are %d cells; pass one type a cell", len(types), n)
-	}
-	for i, kind := range types {
-		if kind >= 0 {
-			typed = append(typed, i)
-		}
-	}
-	return typed, nil
 }

@@ -10,6 +10,7 @@ import (
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
+	"atlaslearn/learn/internal/nearest"
 )
 
 // missingAsZero reads velocities, with zeros for each row that is not finite.
@@ -80,7 +81,7 @@ func Transitions(ctx context.Context, a atlas.Atlas, cells, velocities atlas.Poi
 	if err := check.Output("lower n_neighbors", n, 4*k); err != nil {
 		return nil, probability, err
 	}
-	found, err := neighbors(ctx, cells, cells, k+1)
+	found, err := nearest.Cells(ctx, cells, cells, k+1)
 	if err != nil {
 		return nil, probability, err
 	}

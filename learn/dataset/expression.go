@@ -10,7 +10,8 @@ import (
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
 	"atlaslearn/internal/stats"
-	"atlaslearn/learn/cells"
+	"atlaslearn/learn/internal/genemap"
+	"atlaslearn/learn/internal/nearest"
 )
 
 // ExpressionOptions configures [Expression].
@@ -57,7 +58,7 @@ func Expression(ctx context.Context, d Dataset, points atlas.Matrix, o Expressio
 	if r.err != nil {
 		return out, report, r.err
 	}
-	out, err = cells.Interpolate(ctx, x, values, points)
+	out, err = nearest.Interpolate(ctx, x, values, points)
 	return out, report, err
 }
 
@@ -83,7 +84,7 @@ func (r *reader) geneSlopes(ctx context.Context, main int, genes geneSet) (slope
 // reconstruct inverts the PCA. A gene that this takes out of its own range, even at the cells, is held within it.
 func (r *reader) reconstruct(ctx context.Context, main int, genes geneSet, slopes, points dense.Matrix) (dense.Matrix, error) {
 	count := len(genes.at)
-	pca := cells.PCA{Loadings: slopes, Mean: make([]float64, count), Center: make([]float64, points.Cols)}
+	pca := genemap.PCA{Loadings: slopes, Mean: make([]float64, count), Center: make([]float64, points.Cols)}
 	own, linear := newRanges(count), newRanges(count)
 	for lo, hi := range r.blocks(r.Cells, main) {
 		x, values := r.points(span(lo, hi)), r.readGenes(main, span(lo, hi), genes)

@@ -89,6 +89,15 @@ func Velocities(ctx context.Context, d Dataset, model *atlas.Model, o VelocityOp
 	return found, nil
 }
 
+// VelocityItems lists the items among which [Velocities] chooses for a name, without reading any.
+func VelocityItems(d Dataset, name string) ([]int, error) {
+	r, err := open(d)
+	if err != nil {
+		return nil, err
+	}
+	return (&chooser{reader: r}).candidates(VelocityOptions{Name: name}), nil
+}
+
 // chooser weighs the candidates. The velocities of genes check the others, and are worked out once.
 type chooser struct {
 	*reader
@@ -138,7 +147,7 @@ func (r *reader) copies(item int) bool {
 func (r *reader) noVelocities(name string) error {
 	others := ""
 	if items := r.all(KindEmbedding, func(item Item) bool {
-		return item.Name != r.Representation && !strings.HasSuffix(item.Name, "_coordinates")
+		return item.Name != r.Representation && !strings.HasSuffix(item.Name, "_coordinates") && !strings.HasSuffix(item.Name, "_places")
 	}); len(items) > 0 {
 		others = "; beside its representation it has " + r.labels(items)
 	}

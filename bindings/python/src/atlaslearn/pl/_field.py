@@ -10,9 +10,10 @@ from matplotlib.collections import LineCollection
 
 from .. import tl
 from .._matrix import matrix
-from ..tl._data import AnnData, dense, gene_names, stored
+from ..tl._data import AnnData, dense, name_list
+from ..tl._engine import FieldLike, reviewed
 from ..tl._model import space
-from ..tl._velocity import FieldLike, kernel_field
+from ..tl._velocity import kernel_field
 from ._canvas import Backdrop, dots, embedding, finish, label, panels
 
 _MARKS = {"attractor": ("o", "black"), "saddle": ("X", "black"), "repeller": ("o", "white")}
@@ -36,7 +37,7 @@ def streamlines(
     """
     where = space(adata, atlas_key)
     backdrop = Backdrop(adata, where.use_rep, basis)
-    F = kernel_field(adata, where, field, 0, None, sampled=True)[0]
+    F = kernel_field(adata, atlas_key, field, 0, None)[0]
     cells = matrix("cells", where.X), matrix("the embedding", backdrop.xy)
     found = where.atlas._call("atl_streamlines", F._handle, *cells, density=density)
     lines = np.split(found["points"], np.flatnonzero(np.diff(found["line"])) + 1)
@@ -58,7 +59,7 @@ def fixed_points(
     show: bool | None = None,
 ) -> Axes | None:
     """Draw the stored fixed points over the cells, with a mark for each kind of stability."""
-    record = stored(adata, key, "stability", "al.tl.fixed_points(adata)")
+    record = reviewed(adata, "fixed_points", key, "stability")
     backdrop = Backdrop(adata, str(record["params"]["use_rep"]), basis)
     kinds, xy = dense(record["stability"]), backdrop.place(dense(record["points"]))
     drawn = backdrop.draw(ax, color, f"{len(kinds)} fixed points")
@@ -85,7 +86,7 @@ def least_action_path(
     show: bool | None = None,
 ) -> Axes | None:
     """Draw the stored path from a white dot to a black one, thicker where it spends its action."""
-    record = stored(adata, key, "actions", "al.tl.least_action_path(adata, start, end)")
+    record = reviewed(adata, "least_action_path", key, "actions")
     backdrop = Backdrop(adata, str(record["params"]["use_rep"]), basis)
     xy, costs = backdrop.place(dense(record["points"])), np.diff(dense(record["actions"]))
     drawn = backdrop.draw(ax, color, f"least action: {record['action']:.3g}")
@@ -110,8 +111,8 @@ def jacobian(
 ) -> Axes | list[Axes] | None:
     """Colour the cells by `tl.jacobian`, with a row for each effector: red raises, blue lowers."""
     values = tl.jacobian(adata, regulators, effectors, field=field, atlas_key=atlas_key)
-    causes = gene_names(regulators) or []
-    titles = [f"{a} on {b}" for b in gene_names(effectors) or causes for a in causes]
+    causes = name_list(regulators) or []
+    titles = [f"{a} on {b}" for b in name_list(effectors) or causes for a in causes]
     name, xy = embedding(adata, basis, str(adata.uns[atlas_key]["params"]["use_rep"]))
     drawn = panels(titles, len(causes), ax)
     for panel, title, own in zip(drawn, titles, values.reshape(len(xy), -1).T, strict=True):

@@ -10,7 +10,8 @@ from matplotlib.patheffects import withStroke
 
 from .. import tl
 from .._errors import InputError
-from ..tl._data import AnnData, Cells, dense, gene_names, stored
+from ..tl._data import AnnData, Cells, dense, name_list
+from ..tl._engine import reviewed
 from ._canvas import Backdrop, axes, finish, palette, panels
 
 
@@ -24,7 +25,7 @@ def lineages(
     show: bool | None = None,
 ) -> Axes | None:
     """Draw each lineage's curve over the cells, from a white dot to its name."""
-    record = stored(adata, key, "curves", "al.tl.lineages(adata)")
+    record = reviewed(adata, "lineages", key, "curves")
     backdrop = Backdrop(adata, str(record["params"]["use_rep"]), basis)
     drawn, outline = backdrop.draw(ax, color, "lineages"), [withStroke(linewidth=3, foreground="w")]
     for name, curve in zip(record["names"], backdrop.place(dense(record["curves"])), strict=True):
@@ -71,7 +72,7 @@ def gene_trends(
     show: bool | None = None,
 ) -> Axes | list[Axes] | None:
     """Draw `tl.gene_trends` with their bands: a panel for each gene, a line for each lineage."""
-    names = list(dict.fromkeys(gene_names(genes) or []))
+    names = list(dict.fromkeys(name_list(genes) or []))
     trends = tl.gene_trends(adata, names, layer=layer, key=key)
     drawn, colors = panels(names, ncols, ax), palette(adata, key, trends["lineage"].nunique())
     for panel, (gene, own) in zip(drawn, trends.groupby("gene", sort=False), strict=True):

@@ -14,7 +14,8 @@ from matplotlib.patches import Patch
 from .._errors import InputError
 from .._matrix import Array
 from .._object import from_bytes
-from ..tl._data import AnnData, dense, obs_column, stored
+from ..tl._data import AnnData, dense, obs_column
+from ..tl._engine import reviewed
 from ..tl._model import get_atlas
 from ..tl._paths import expression, nearest, stored_paths
 from ._canvas import GREY, Backdrop, axes, dots, embedding, finish, label, panels, scatter
@@ -39,7 +40,7 @@ def trajectories(
     In the atlas's own space they are exact. On another embedding each point lies among its
     nearest cells, so a path may cross a gap that only the embedding has.
     """
-    paths = stored(adata, key, "points", "al.tl.integrate(adata, start=...)")
+    paths = reviewed(adata, "integrate", key, "points")
     backdrop = Backdrop(adata, str(paths["params"]["use_rep"]), basis)
     lines = backdrop.place(dense(paths["points"])[_evenly(len(paths["points"]), max_paths)])
     drawn = backdrop.draw(ax, color, f"{len(lines)} of {len(paths['points'])} trajectories")
@@ -64,7 +65,7 @@ def fates(
 
     `types` defaults to the terminal ones, or else to all that some cell reaches with 5%.
     """
-    params = stored(adata, key, "params", "al.tl.fates(adata)")["params"]
+    params = reviewed(adata, "fates", key, "params")["params"]
     table = adata.obsm[key]
     if types is None:
         types = params.get("terminal", table.columns[table.max() >= min(0.05, table.max().max())])
@@ -94,7 +95,7 @@ def terminal_states(
     show: bool | None = None,
 ) -> Axes | None:
     """Draw the terminal states as coloured dots and the initial ones as triangles, with names."""
-    params = stored(adata, f"{key}_states", "params", "al.tl.terminal_states(adata)")["params"]
+    params = reviewed(adata, "states", f"{key}_states", "params")["params"]
     name, xy = embedding(
         adata, basis, str(adata.uns[str(params["atlas_key"])]["params"]["use_rep"])
     )
@@ -122,7 +123,7 @@ def genes(
     show: bool | None = None,
 ) -> Axes | None:
     """Draw the expression of genes along one `path`, or the median and quartiles over paths."""
-    paths = stored(adata, key, "points", "al.tl.integrate(adata, start=...)")
+    paths = reviewed(adata, "integrate", key, "points")
     n, times = len(paths["points"]), dense(paths["times"])
     if path is not None and not 0 <= path < n:
         raise InputError(f"path is {path}; pass a number from 0 to {n - 1}")

@@ -6,16 +6,18 @@ A call that fails changes nothing. `drivers`, `gene_trends`, `jacobian`, `expres
 """
 
 from ._annotations import curvature, local_dimension, pseudotime, tangent_share, transition_matrix
+from ._branches import analyze, branches, phase, terminal_states
 from ._direction import direction
 from ._dynamics import fixed_points, jacobian, least_action_path
 from ._fates import fates
 from ._lineages import drivers, gene_trends, lineages
 from ._model import get_atlas, learn, map_cells
 from ._paths import expression, integrate, write_dynamo_fate
-from ._states import terminal_states
 from ._velocity import get_field
 
 __all__ = [
+    "analyze",
+    "branches",
     "curvature",
     "direction",
     "drivers",
@@ -32,6 +34,7 @@ __all__ = [
     "lineages",
     "local_dimension",
     "map_cells",
+    "phase",
     "pseudotime",
     "tangent_share",
     "terminal_states",

@@ -6,13 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from .._call import call
-from .._errors import InputError
-from .._matrix import Array, column, matrix
-from .._problem import Problem, answers
-from ._data import AnnData, Cells, dense, parameters, select, write
-from ._model import Space, space
-from ._velocity import FieldLike, velocities
+from .._matrix import matrix
+from ._data import AnnData, Cells, parameters, write
+from ._engine import FieldLike, step
+from ._model import space
+from ._velocity import velocities
 
 
 def pseudotime(
@@ -28,42 +26,22 @@ def pseudotime(
 ) -> AnnData | None:
     """Measure each cell's distance from the nearest `root` cell, from 0 to 1.
 
-    `root` is chosen like the start of `integrate`, and defaults to scanpy's ``uns["iroot"]``.
-    `method` is "geodesic", along the surface, or "diffusion", in the slow modes of the cells'
-    density; "auto" takes the second where the atlas has soft charts. Writes
+    `root` is chosen like the start of `integrate`, and defaults to scanpy's ``uns["iroot"]``, or
+    else to the stored one. `method` is "geodesic", along the surface, or "diffusion", through the
+    cells' density; "auto" takes the second where the atlas has soft charts. Writes
     ``obs["atlas_pseudotime"]``, which is inf far from the atlas and in a component without a root,
     and ``uns["atlas_pseudotime"]`` with the ``root`` names and the ``length`` that 1 stands for.
     """
-    where = space(adata, atlas_key, lazy=True)
-    if root is None and "iroot" not in adata.uns:
-        raise InputError("root is missing; pass a cell's name, or a dict like {'cell_type': 'A'}")
-    if root is None:
-        rows = select(adata, int(adata.uns["iroot"]), "adata.uns['iroot']")
-        # A subset keeps the number, which then means another cell.
-        print(f"the root is {adata.obs_names[rows[0]]!r}, row {rows[0]} by adata.uns['iroot']")
-    else:
-        rows = select(adata, root, "root")
-    times, length, method_used = measure_time(where, rows, method, random_state, n_threads)
-    key = key_added or f"{atlas_key}_pseudotime"
-    record = {
-        "root": adata.obs_names[rows].to_numpy(dtype=object),
-        "length": length,
-        "params": {"atlas_key": atlas_key, "method": method_used},
-    }
-    return write(adata, copy, obs={key: times}, uns={key: record})
-
-
-def measure_time(
-    where: Space, roots: Array, method: str, seed: int, n_threads: int | None
-) -> tuple[Array, float, str]:
-    """Return the pseudotime from some rows, the length that 1 stands for, and the method."""
-    atlas, _, X, _ = where
-    options = {"method": method, "n_cells": len(X), "seed": seed}
-    problem = Problem("atl_pseudotime_problem", (atlas,), {"root": dense(X[roots])}, **options)
-    clock = problem.solve(X, n_threads=n_threads)
-    times = answers(clock, X, n_threads=n_threads)[:, 0]
-    scaled = call("atl_answer_conclude", clock.handle, column("times", times))
-    return scaled["values"], float(scaled.info["length"]), clock.info["method"]
+    return step(
+        "pseudotime",
+        adata,
+        atlas_key,
+        {"root": root},
+        method=method,
+        seed=random_state,
+        key_added=key_added,
+        n_threads=n_threads,
+    ).store(adata, copy)
 
 
 def curvature(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,10 +21,8 @@ except ImportError as error:
 
 __all__ = ["AnnData", "pd"]
 
-#: Cells by names, row numbers or a mask, or by values of obs: ``{"cell_type": "Ductal"}``.
+#: Cells by names, types, row numbers or a mask, or by values of obs: ``{"cell_type": "Ductal"}``.
 Cells: TypeAlias = str | int | Sequence[Any] | Array | Mapping[str, Any]
-
-_BLOCK_VALUES = 1 << 23
 
 
 def require(adata: object, name: str = "adata") -> None:
@@ -85,11 +83,6 @@ def dense(block: Any) -> Array:
     return np.asarray(block.toarray() if sparse else block)
 
 
-def row_blocks(n_rows: int, n_columns: int, values: int = _BLOCK_VALUES) -> Iterator[slice]:
-    step = max(1, values // max(n_columns, 1))
-    return (slice(first, min(first + step, n_rows)) for first in range(0, max(n_rows, 1), step))
-
-
 def table(frame: Any) -> pd.DataFrame:
     """Return obs or var, which `anndata.experimental.read_lazy` leaves on disk, in memory."""
     return frame if isinstance(frame, pd.DataFrame) else frame.to_memory()
@@ -102,15 +95,32 @@ def obs_column(adata: AnnData, key: str) -> pd.Series:
     return table(adata.obs[[key]])[key] if lazy else adata.obs[key]
 
 
-def select(adata: AnnData, cells: Cells, name: str) -> Array:
+def select(adata: AnnData, cells: Cells, name: str, groupby: str | None = None) -> Array:
     """Return the row numbers of the chosen cells."""
+    return np.concatenate(choose(adata, cells, name, groupby))
+
+
+def choose(adata: AnnData, cells: Cells, name: str, groupby: str | None) -> list[Array]:
+    """Return the rows of each cell type that is named, or else those of all the chosen cells."""
     if isinstance(cells, Mapping):
-        rows = np.flatnonzero(_matching(adata, cells, name))
+        groups = [np.flatnonzero(_matching(adata, cells, name))]
     else:
-        rows = _listed(adata, cells, name)
-    if not len(rows):
+        groups = _typed(adata, cells, groupby) or [_listed(adata, cells, name)]
+    if not len(groups[0]):
         raise InputError(f"{name} selects no cell; pass at least one")
-    return rows
+    return groups
+
+
+def _typed(adata: AnnData, cells: Any, groupby: str | None) -> list[Array]:
+    """Return the rows of each of some cell types. The name of a cell comes before a type's."""
+    names = list(cells) if isinstance(cells, list | tuple) else [cells]
+    if not all(isinstance(name, str) and name not in adata.obs_names for name in names):
+        return []
+    if (key := type_column(adata, groupby, None)) is None:
+        return []
+    types = obs_column(adata, key).astype(str).to_numpy()
+    groups = [np.flatnonzero(types == name) for name in names]
+    return groups if all(map(len, groups)) else []
 
 
 def _matching(adata: AnnData, values: Mapping[str, Any], name: str) -> Array:
@@ -149,7 +159,7 @@ def _listed(adata: AnnData, cells: Any, name: str) -> Array:
     if (rows < 0).any():
         unknown = str(given[~np.isin(given, adata.obs_names)][0])
         raise InputError(
-            f"{name} has {unknown!r}, which is not in adata.obs_names; "
+            f"{name} has {unknown!r}, which is not in adata.obs_names, nor a cell type; "
             f"to choose by a column of obs, pass {{'<column>': {unknown!r}}}"
         )
     if len(rows) != len(given):
@@ -166,16 +176,24 @@ def type_column(adata: AnnData, groupby: str | None, start: Cells | None) -> str
     if groupby is not None:
         obs_column(adata, groupby)
         return groupby
+    found = call("atl_type_column", progress=None, **column_kinds(adata, start))
+    return found.info["column"] or None
+
+
+def column_kinds(adata: AnnData, start: Cells | None) -> dict[str, list[str]]:
+    """List the columns of obs by what they hold, and those that chose the `start` cells."""
     columns: dict[str, list[str]] = {"labels": [], "whole": [], "others": []}
     for key, dtype in adata.obs.dtypes.items():
         kind = "labels" if dtype.kind in "OUST" else "whole" if dtype.kind in "iu" else "others"
         columns[kind].append(str(key))
-    chosen = [str(key) for key in start] if isinstance(start, Mapping) else []
-    return call("atl_type_column", progress=None, chosen=chosen, **columns).info["column"] or None
+    return columns | {"chosen": [str(key) for key in start] if isinstance(start, Mapping) else []}
 
 
-def gene_names(genes: str | Sequence[str] | None) -> list[str] | None:
-    return None if genes is None else [genes] if isinstance(genes, str) else list(map(str, genes))
+def name_list(given: str | Sequence[str] | None) -> list[str] | None:
+    """Return one name or several as a list."""
+    if given is None:
+        return None
+    return list(map(str, given)) if pd.api.types.is_list_like(given) else [str(given)]
 
 
 def parameters(**values: object) -> dict[str, object]:

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import cache, partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from .._call import Handle, Result, call
 from .._errors import InputError
-from .._field import VectorField
 from .._matrix import Array, Matrix, matrix
 from .._object import from_bytes
 from ._data import AnnData, dense, pd, table
@@ -20,6 +19,9 @@ _ESTIMATE = (
     "or al.tl.direction(adata) with time labels, a root or a pseudotime"
 )
 _UNSUPPORTED = "fit it again without that, or pass field='velocity_pca' to have one fitted here"
+
+#: The answer to a job that has asked for a value: a block, and options.
+Reply: TypeAlias = tuple[Matrix | None, dict[str, Any]]
 
 
 class Dataset:
@@ -39,8 +41,6 @@ class Dataset:
         self.items: list[dict[str, Any]] = []
         #: A function for each item that returns it. A view copies whatever is looked at.
         self.values: list[Callable[[], Any]] = []
-        #: The fields of atlaslearn's own, by their keys.
-        self.fields: dict[str, VectorField] = {}
         self._genes = {"var": list(map(str, adata.var_names))}
         self._by_columns: tuple[object, Any] = (None, None)
         if layer is not None:
@@ -115,7 +115,7 @@ class Dataset:
             self._add("loadings", "X", "the atlas", partial(np.eye, size), n_columns=size)
 
     def _add_direction(self, key: str, record: Mapping[str, Any], own: bool) -> None:
-        F = self.fields[key] = from_bytes(dense(record["field"]))
+        F = from_bytes(dense(record["field"]))
         terms, label = np.hstack([F.control_points, F.coefficients]), f"uns[{key!r}]"
         self._add_matrix("field", key, label, terms, beta=F.beta, own=own)
         self._add_matrix("fitted", key, label, record["cells"])
@@ -177,19 +177,27 @@ def run(
     function: str,
     datasets: Mapping[str, Dataset],
     *arguments: Handle | Matrix | None,
+    fetch: Callable[[Mapping[str, Any]], Reply] | None = None,
     n_threads: int | None = None,
+    progress: bool | None = None,
     **options: Any,
 ) -> Result:
     """Run an operation on datasets, which are given by the names of their options."""
     options.update({name: dataset.inventory for name, dataset in datasets.items()})
     items = [(dataset, i) for dataset in datasets.values() for i in range(len(dataset.items))]
-    first = found = call(function, *arguments, n_threads=n_threads, **options)
-    while "asked_item" in found.arrays:
-        dataset, item = items[found["asked_item"][0]]
-        block = dataset.read(item, found["asked_rows"], found["asked_columns"])
-        told = matrix(dataset.items[item]["label"], block)
-        found = call("atl_job_tell", first.handle, told, n_threads=n_threads, progress=False)
-    return found
+    how: dict[str, Any] = {"n_threads": n_threads, "progress": progress}
+    first = found = call(function, *arguments, **how, **options)
+    while True:
+        if "asked_item" in found.arrays:
+            dataset, item = items[found["asked_item"][0]]
+            block = dataset.read(item, found["asked_rows"], found["asked_columns"])
+            told: Reply = matrix(dataset.items[item]["label"], block), {}
+        elif fetch is not None and "asked" in found.info:
+            told = fetch(found.info["asked"])
+        else:
+            return found
+        first.handle.quick.clear()  # any answer may be followed by long work
+        found = call("atl_job_tell", first.handle, told[0], **how, **told[1])
 
 
 def origin(found: Result) -> str:

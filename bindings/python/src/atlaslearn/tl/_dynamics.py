@@ -7,11 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._matrix import Array, matrix
-from ._data import AnnData, Cells, gene_names, obs_column, parameters, select, type_column, write
+from ._data import AnnData, Cells, name_list, parameters, select, type_column, write
 from ._dataset import origin, run
+from ._engine import FieldLike
 from ._model import space
 from ._paths import nearest, nearest_cells
-from ._velocity import FieldLike, kernel_field
+from ._velocity import kernel_field
 
 
 def fixed_points(
@@ -32,7 +33,7 @@ def fixed_points(
     ``held``, and each one's ``nearest`` cell, ``distance`` to it and ``cell_type``.
     """
     where, groupby = space(adata, atlas_key), type_column(adata, groupby, None)
-    F, source = kernel_field(adata, where, field, random_state, n_threads)
+    F, source = kernel_field(adata, atlas_key, field, random_state, n_threads)
     found = where.atlas.fixed_points(F, n_threads=n_threads)
     near = nearest_cells(adata, where.X, found.points[:, None], groupby, n_threads)
     record = {
@@ -40,7 +41,7 @@ def fixed_points(
         "stability": found.stability.astype(object),
         "nearest": near["nearest"][:, 0],
         "distance": near["distance"][:, 0],
-        **parameters(cell_type=near.get("final_type")),
+        **parameters(cell_type=near.get("final_type"), fingerprint=source.fingerprint),
         "params": {"atlas_key": atlas_key, "use_rep": where.use_rep, **source.params},
     }
     if verbose:
@@ -72,16 +73,14 @@ def least_action_path(
     where, groupby = space(adata, atlas_key), type_column(adata, groupby, None)
 
     def centre(cells: Cells, name: str) -> Array:
-        if isinstance(cells, str) and groupby is not None and cells not in adata.obs_names:
-            typed = (obs_column(adata, groupby).astype(str) == cells).to_numpy()
-            cells = typed if typed.any() else cells
-        chosen = where.X[select(adata, cells, name)]
+        chosen = where.X[select(adata, cells, name, groupby)]
         return np.asarray(chosen[nearest(chosen, chosen.mean(axis=0)[None])[0][0]])
 
     x, y = centre(start, "start"), centre(end, "end")
-    F, source = kernel_field(adata, where, field, random_state, n_threads)
+    F, source = kernel_field(adata, atlas_key, field, random_state, n_threads)
     path = where.atlas.least_action_path(F, x, y, n_points, n_threads=n_threads)
     record = vars(path) | nearest_cells(adata, where.X, path.points, None, n_threads)
+    record["fingerprint"] = source.fingerprint
     record["params"] = {"atlas_key": atlas_key, "use_rep": where.use_rep, **source.params}
     if verbose:
         print(f"a path with the action {path.action:.4g} against {source.text}")
@@ -109,14 +108,14 @@ def jacobian(
     """
     where = space(adata, atlas_key)
     points = matrix("cells", where.X if cells is None else where.X[select(adata, cells, "cells")])
-    F, source = kernel_field(adata, where, field, random_state, n_threads)
+    F, source = kernel_field(adata, atlas_key, field, random_state, n_threads)
     found = run(
         "atl_dataset_jacobian",
         {"dataset": where.dataset(adata)},
         F._handle,
         points,
-        regulators=gene_names(regulators),
-        effectors=gene_names(regulators if effectors is None else effectors),
+        regulators=name_list(regulators),
+        effectors=name_list(regulators if effectors is None else effectors),
         n_threads=n_threads,
     )
     if verbose:

@@ -6,28 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _dask, _learn
-from .._call import warn
+from .. import _learn
 from .._errors import InputError
 from .._learn import LearnedAtlas
 from .._matrix import Array
 from .._object import from_bytes
-from ._data import (
-    AnnData,
-    coordinates,
-    dense,
-    parameters,
-    pd,
-    representation,
-    require,
-    row_blocks,
-    stored,
-    write,
-)
+from ._data import AnnData, coordinates, dense, parameters, representation, require, stored
 from ._dataset import Dataset, origin, run
-
-# Cells are placed in small blocks, so that only the results grow with them.
-_PLACED_VALUES = 1 << 19
+from ._engine import step, stored_points
 
 
 class Space(NamedTuple):
@@ -70,43 +56,10 @@ def learn(
     X = coordinates(adata, use_rep, n_pcs)
     seed = options.pop("seed", random_state)
     atlas = _learn.learn(X, dim, n_charts, seed=seed, n_threads=n_threads, **options)
-    record = {
-        "model": np.frombuffer(atlas.to_bytes(), np.uint8).copy(),
-        "params": parameters(
-            use_rep=use_rep,
-            n_pcs=atlas.ambient_dim,
-            dim=atlas.dim,
-            n_charts=atlas.n_charts,
-            random_state=seed,
-            **{name: options.get(name) for name in ("method", "n_neighbors", "degree")},
-        ),
-    }
-    return write(adata, copy, uns={key_added: record}, **_place(atlas, X, key_added, n_threads))
-
-
-def _place(atlas: LearnedAtlas, X: Any, key: str, n_threads: int | None) -> dict[str, Any]:
-    def place(block: Array, _: int = 0) -> Array:
-        distances = atlas.support(block, n_threads=n_threads, progress=False).distance
-        return np.column_stack([distances, *atlas.locate(block, n_threads=n_threads)])
-
-    n, blocks = X.shape[0], _dask.as_blocks(X)
-    residual, charts, xi = np.empty(n), np.empty(n, np.int32), np.empty((n, atlas.dim))
-    if blocks is None:
-        slices = row_blocks(n, X.shape[1], _PLACED_VALUES)
-        parts = ((rows, place(dense(X[rows]))) for rows in slices)
-    else:
-        table = np.asarray(_dask.Mapped(place, blocks).array((2 + atlas.dim,), np.float64))
-        parts = ((rows, table[rows]) for rows in row_blocks(*X.shape))
-    for rows, part in parts:
-        residual[rows], charts[rows], xi[rows] = part[:, 0], part[:, 1], part[:, 2:]
-    names = [str(chart) for chart in range(atlas.n_charts)]
-    return {
-        "obs": {
-            f"{key}_chart": pd.Categorical.from_codes(charts, names),
-            f"{key}_residual": residual,
-        },
-        "obsm": {f"{key}_coordinates": xi},
-    }
+    params = parameters(**{name: options.get(name) for name in ("method", "n_neighbors", "degree")})
+    model = {"model": np.frombuffer(atlas.to_bytes(), np.uint8)}
+    how: dict[str, Any] = {"params": params, "seed": seed, "n_threads": n_threads}
+    return step("place", adata, key_added, model, points=(use_rep, X), **how).store(adata, copy)
 
 
 def get_atlas(adata: AnnData, key: str = "atlas") -> LearnedAtlas:
@@ -118,18 +71,10 @@ def get_atlas(adata: AnnData, key: str = "atlas") -> LearnedAtlas:
 
 
 def space(adata: AnnData, key: str, *, lazy: bool = False) -> Space:
-    """With `lazy`, a Dask, Zarr or HDF5 representation stays where it is, as a Dask array."""
-    atlas = get_atlas(adata, key)
-    use_rep = str(adata.uns[key]["params"]["use_rep"])
-    X = coordinates(adata, use_rep, atlas.ambient_dim)
-    blocks = _dask.as_blocks(X) if lazy else None
-    X = dense(X) if blocks is None else blocks
-    before, first = adata.obsm.get(f"{key}_coordinates"), dense(X[:16])
-    if before is not None and np.isfinite(first).all():
-        before, now = dense(before[:16]), atlas.locate(first)[1]
-        if before.shape != now.shape or np.abs(now - before).sum() > 0.01 * np.abs(before).sum():
-            warn([f"{use_rep!r} has changed since the atlas was learned; run al.tl.learn again"])
-    return Space(atlas, use_rep, X, key)
+    """With `lazy`, a Dask, Zarr or HDF5 representation stays where it is."""
+    step("review", adata, key)
+    use_rep, X = stored_points(adata, key)
+    return Space(get_atlas(adata, key), use_rep, X if lazy else dense(X), key)
 
 
 def map_cells(
@@ -159,12 +104,12 @@ def map_cells(
         X = added[use_rep] = found["points"]
     else:
         X = coordinates(adata, use_rep, atlas.ambient_dim)
-    slots = _place(atlas, X, atlas_key, n_threads)
-    slots["obsm"].update(added)
-    slots["obs"][f"{atlas_key}_supported"] = found["supported"].astype(bool)
     record = reference.uns[atlas_key]
+    model = {"model": dense(record["model"])}
+    placed = step("place", adata, atlas_key, model, points=(use_rep, X), n_threads=n_threads)
+    placed.slots["obsm"].update(added)
+    placed.slots["obs"][f"{atlas_key}_supported"] = found["supported"].astype(bool)
     params = {**record["params"], "use_rep": use_rep, "mapped_from": origin(found)}
-    if verbose:
-        print(f"{adata.n_obs} cells mapped from {origin(found)}")
-    record = {"model": dense(record["model"]), "params": params}
-    return write(adata, copy, uns={atlas_key: record}, **slots)
+    placed.slots["uns"][atlas_key]["params"] = params
+    placed.summary.append(f"{adata.n_obs} cells mapped from {origin(found)}")
+    return placed.store(adata, copy, verbose)

@@ -17,18 +17,18 @@ from ._data import (
     basis_name,
     coordinates,
     dense,
-    gene_names,
+    name_list,
     obs_column,
     parameters,
     pd,
     select,
-    stored,
     type_column,
     write,
 )
 from ._dataset import Dataset, origin, run
+from ._engine import FieldLike, reviewed
 from ._model import space
-from ._velocity import GIVEN, FieldLike, kernel_field
+from ._velocity import GIVEN, kernel_field
 
 _DEFAULT_STARTS = 200
 
@@ -53,7 +53,7 @@ def integrate(
 ) -> AnnData | None:
     """Follow the velocity field on the atlas, from each of the `start` cells.
 
-    `start` is names, row numbers, a mask, or values of obs like ``{"cell_type": "Ductal"}``;
+    `start` is a cell type, names, row numbers, a mask, or values of obs like ``{"day": 0}``;
     by default, 200 evenly spaced cells. `field` is a `VectorField`, a function, or a key as
     in `get_field`. `groupby` names the cell types, if their column has an unusual name.
     Other keywords go to `Atlas.integrate`. Writes, under the default key:
@@ -74,11 +74,11 @@ def integrate(
         t_end, direction = -t_end, "both" if direction == "both" else "backward"
     if start is None:
         start = np.linspace(0, adata.n_obs - 1, min(adata.n_obs, _DEFAULT_STARTS)).astype(int)
-    rows, groupby = select(adata, start, "start"), type_column(adata, groupby, start)
+    rows, groupby = select(adata, start, "start", groupby), type_column(adata, groupby, start)
     if callable(field):
         F, source = field, GIVEN
     else:
-        F, source = kernel_field(adata, where, field, random_state, n_threads)
+        F, source = kernel_field(adata, atlas_key, field, random_state, n_threads)
 
     seed = options.pop("seed", random_state)
     options.update(noise=noise, n_threads=n_threads)
@@ -97,6 +97,7 @@ def integrate(
     paths["start"] = adata.obs_names[rows].to_numpy(dtype=object)
     if isinstance(F, VectorField):
         paths["field"] = np.frombuffer(F.to_bytes(), np.uint8).copy()
+    paths.update(parameters(fingerprint=source.fingerprint))
     t_end = abs(float(paths["times"][-1]))
     paths["params"] = parameters(
         atlas_key=atlas_key,
@@ -158,7 +159,7 @@ def nearest_cells(
 
 def stored_paths(adata: AnnData, key: str) -> tuple[Mapping[str, Any], Array]:
     """Return the record of `integrate`, and the cells' coordinates in the same space."""
-    paths = stored(adata, key, "points", "al.tl.integrate(adata, start=...)")
+    paths = reviewed(adata, "integrate", key, "points")
     return paths, dense(
         coordinates(adata, str(paths["params"]["use_rep"]), paths["points"].shape[2])
     )
@@ -180,11 +181,11 @@ def expression(
     nearest cells. `genes` defaults to all of ``var_names``, and `paths` picks some of the paths
     by number. `verbose` prints the method.
     """
-    record = stored(adata, key, "points", "al.tl.integrate(adata, start=...)")
+    record = reviewed(adata, "integrate", key, "points")
     points = dense(record["points"])[paths]
     dataset = Dataset(adata, str(record["params"]["use_rep"]), points.shape[-1])
     flat = matrix("points", points.reshape(-1, points.shape[-1]))
-    options = {"genes": gene_names(genes), "method": method}
+    options: dict[str, Any] = {"genes": name_list(genes), "method": method}
     found = run("atl_dataset_expression", {"dataset": dataset}, flat, n_threads=None, **options)
     if verbose:
         print(f"the expression of {origin(found)}")
@@ -195,7 +196,7 @@ def write_dynamo_fate(
     adata: AnnData, *, key: str = "atlas_paths", copy: bool = False
 ) -> AnnData | None:
     """Write the stored paths to ``uns["fate_pca"]`` as ``dynamo.pd.fate`` would, for its plots."""
-    paths = stored(adata, key, "points", "al.tl.integrate(adata, start=...)")
+    paths = reviewed(adata, "integrate", key, "points")
     points, times = dense(paths["points"]), dense(paths["times"])
     basis = basis_name(str(paths["params"]["use_rep"]))
     fate = {

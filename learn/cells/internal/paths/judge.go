@@ -1,4 +1,4 @@
-package cells
+package paths
 
 import (
 	"context"
@@ -9,6 +9,7 @@ import (
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/knn"
+	"atlaslearn/learn/internal/nearest"
 )
 
 // judge gives paths their types.
@@ -20,10 +21,10 @@ type judge struct {
 }
 
 func newJudge(ctx context.Context, cells atlas.Points, types, terminal []int, cols int) (*judge, error) {
-	if err := finite(ctx, "cells", cells, cols); err != nil {
+	if err := nearest.Finite(ctx, "cells", cells, cols); err != nil {
 		return nil, err
 	}
-	typed, err := typedRows(cells, types)
+	typed, err := nearest.Typed(cells, types)
 	if err != nil {
 		return nil, err
 	}

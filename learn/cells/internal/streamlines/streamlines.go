@@ -1,4 +1,5 @@
-package cells
+// Package streamlines shows a field on an embedding of the cells.
+package streamlines
 
 import (
 	"cmp"
@@ -17,6 +18,7 @@ import (
 	"atlaslearn/internal/stats"
 	"atlaslearn/learn/field"
 	"atlaslearn/learn/internal/carry"
+	"atlaslearn/learn/internal/nearest"
 )
 
 const (
@@ -29,9 +31,9 @@ const (
 	streamStep, shortestLine = 0.25, 10
 )
 
-// Streamlines returns evenly spaced curves that show the field on an embedding of the cells in two
+// Draw returns evenly spaced curves that show the field on an embedding of the cells in two
 // columns. The atlas carries the field there, chart by chart. density defaults to 1.
-func Streamlines(ctx context.Context, a atlas.Atlas, f *field.Field, cells, embedding atlas.Points, density float64) ([]atlas.Matrix, error) {
+func Draw(ctx context.Context, a atlas.Atlas, f *field.Field, cells, embedding atlas.Points, density float64) ([]atlas.Matrix, error) {
 	n, _ := cells.Dims()
 	if rows, cols := embedding.Dims(); rows != n || cols != 2 || n == 0 {
 		return nil, check.Errorf("the embedding is %d x %d; pass two columns for each of the %d cells", rows, cols, n)
@@ -39,7 +41,7 @@ func Streamlines(ctx context.Context, a atlas.Atlas, f *field.Field, cells, embe
 	if density = cmp.Or(density, 1); !(density >= 0.1 && density <= 5) {
 		return nil, check.Errorf("density is %v; pass a number from 0.1 to 5", density)
 	}
-	if err := cmp.Or(finite(ctx, "cells", cells, a.AmbientDim()), finite(ctx, "the embedding", embedding, 2)); err != nil {
+	if err := cmp.Or(nearest.Finite(ctx, "cells", cells, a.AmbientDim()), nearest.Finite(ctx, "the embedding", embedding, 2)); err != nil {
 		return nil, err
 	}
 	rows := anchors.SampleRows(n, min(n, streamCells), 0)

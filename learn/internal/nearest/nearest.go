@@ -1,7 +1,5 @@
-// Package cells relates an atlas and its paths to the cells that it was learned
-// from: nearest cells, fates, pseudotime, transitions and genes. It knows no
-// container format, so every binding gets the same results from plain matrices.
-package cells
+// Package nearest finds the cells nearest to some points, in memory that does not grow with the cells.
+package nearest
 
 import (
 	"context"
@@ -19,37 +17,37 @@ import (
 // indexValues is the most coordinates indexed at once, so that memory does not grow with the cells.
 const indexValues = 1 << 22
 
-// window is the rows [first, first+rows) of a matrix.
-type window struct {
+// Window is the rows [First, First+Rows) of a matrix.
+type Window struct {
 	atlas.Points
-	first, rows int
+	First, Rows int
 }
 
-func (w window) Dims() (rows, cols int) {
+func (w Window) Dims() (rows, cols int) {
 	_, cols = w.Points.Dims()
-	return w.rows, cols
+	return w.Rows, cols
 }
 
-func (w window) Read(buffer []float64, lo, hi int) []float64 {
-	return w.Points.Read(buffer, w.first+lo, w.first+hi)
+func (w Window) Read(buffer []float64, lo, hi int) []float64 {
+	return w.Points.Read(buffer, w.First+lo, w.First+hi)
 }
 
-// finite checks a whole argument, so that later passes over parts of it need name no row.
-func finite(ctx context.Context, name string, points atlas.Points, cols int) error {
+// Finite checks a whole argument, so that later passes over parts of it need name no row.
+func Finite(ctx context.Context, name string, points atlas.Points, cols int) error {
 	loop := batch.Loop{Stage: "checking " + name, Grain: 1024, Args: []batch.Arg{{Name: name, Source: points, Cols: cols}}}
 	return loop.Each(ctx, func() func(int, [][]float64) error { return func(int, [][]float64) error { return nil } })
 }
 
-// neighbors returns the k cells nearest to each point, or all if there are fewer.
-func neighbors(ctx context.Context, cells, points atlas.Points, k int) (knn.Result, error) {
+// Cells returns the k cells nearest to each point, or all if there are fewer.
+func Cells(ctx context.Context, cells, points atlas.Points, k int) (knn.Result, error) {
 	n, cols := cells.Dims()
 	if n == 0 || cols == 0 {
 		return knn.Result{}, check.Errorf("cells is empty; pass one cell a row")
 	}
-	if err := finite(ctx, "cells", cells, cols); err != nil {
+	if err := Finite(ctx, "cells", cells, cols); err != nil {
 		return knn.Result{}, err
 	}
-	if err := finite(ctx, "points", points, cols); err != nil {
+	if err := Finite(ctx, "points", points, cols); err != nil {
 		return knn.Result{}, err
 	}
 	var best knn.Result
@@ -95,12 +93,6 @@ func merge(best, found knn.Result, first int32) {
 	}
 }
 
-// Nearest returns the cell nearest to each point, and the distance to it.
-func Nearest(ctx context.Context, cells, points atlas.Points) (index []int32, distance []float64, err error) {
-	found, err := neighbors(ctx, cells, points, 1)
-	return found.Index, found.Distance, err
-}
-
 // Interpolate carries values known at the cells, such as an embedding or the
 // expression of genes, to other points. It is a weighted mean over the nearest
 // cells whose weights reach zero at the last of them, so it varies continuously.
@@ -115,10 +107,10 @@ func Interpolate(ctx context.Context, cells, values, points atlas.Points) (atlas
 	if err := check.Output("pass fewer points at a time", queries, max(cols, 2*count)); err != nil {
 		return atlas.Matrix{}, err
 	}
-	if err := finite(ctx, "values", values, cols); err != nil {
+	if err := Finite(ctx, "values", values, cols); err != nil {
 		return atlas.Matrix{}, err
 	}
-	found, err := neighbors(ctx, cells, points, count)
+	found, err := Cells(ctx, cells, points, count)
 	if err != nil {
 		return atlas.Matrix{}, err
 	}
@@ -138,4 +130,17 @@ func Interpolate(ctx context.Context, cells, values, points atlas.Points) (atlas
 		}
 		return nil
 	})
+}
+
+// Typed lists the cells that have a type.
+func Typed(cells atlas.Points, types []int) (typed []int, err error) {
+	if n, _ := cells.Dims(); len(types) != n {
+		return nil, check.Errorf("types has %d entries, but there are %d cells; pass one type a cell", len(types), n)
+	}
+	for i, kind := range types {
+		if kind >= 0 {
+			typed = append(typed, i)
+		}
+	}
+	return typed, nil
 }

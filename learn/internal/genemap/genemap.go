@@ -1,4 +1,5 @@
-package cells
+// Package genemap carries expression and velocities between genes and components.
+package genemap
 
 import (
 	"context"
