@@ -6,6 +6,7 @@
 #   make lint                     the linters and the type checker
 #   make docs                     the manual as a site, in build/out/site
 #   make bench [ARGS=--quick]     each benchmark beside its peer
+#   make bench-lineages [QUICK=1] ends, fates and order with the labels hidden, beside the peers
 #   make paper                    the paper's experiments
 #   make install [PREFIX=...]     the C library, its header and its pkg-config file
 #   make wheel                    a manylinux wheel and an sdist, in build/out/dist
@@ -13,7 +14,8 @@
 #   make names                    rewrite the list of public names after adding one
 #
 # build/platforms.mk has the targets for arm64, Windows and macOS, and build/r.mk those for R.
-# VENV=/path and DYNAMO_VENV=/path name ready environments, which are used as they are.
+# VENV, DYNAMO_VENV and PEERS_ENV name ready environments, which are used as they are.
+# The benchmarks also take micromamba.
 
 OUT := $(CURDIR)/build/out
 VERSION := $(shell sed -n 's/^.define ATL_VERSION "\(.*\)"/\1/p' include/atlaslearn.h)
@@ -31,7 +33,8 @@ FUZZTIME ?= 10m
 TESTS ?= bindings/python/tests tests
 
 .PHONY: library demo docs test test-go test-arrow test-c test-python test-dynamo test-levels test-race test-noasm \
-	test-asan test-packages lint lint-go lint-python bench paper install wheel fuzz names ci-setup clean
+	test-asan test-packages lint lint-go lint-python bench bench-lineages paper install wheel fuzz names \
+	ci-setup clean
 
 # Go's own cache decides what to rebuild. The empty module keeps ./... out of build/out.
 library: $(OUT)/go.mod
@@ -102,12 +105,17 @@ lint-python: env-lint
 	cd bindings/python && $(VENV)/bin/mypy --cache-dir $(OUT)/mypy src
 	cd bindings/python && $(VENV)/bin/mypy --cache-dir $(OUT)/mypy-windows --platform win32 src
 
-# A case that imports dynamo runs in its environment. One failed case does not hide the rest.
-bench: library env-bench env-dynamo
+# A case that imports dynamo or _peers runs in that environment. One failed case does not hide the rest.
+bench: library env-bench env-dynamo env-peers
 	@failed=; for case in $(filter-out bench/harness.py bench/_%,$(wildcard bench/*.py)); do \
-		if grep -q '^ *import dynamo' $$case; then venv=$(DYNAMO_VENV); else venv=$(VENV); fi; \
+		if grep -q '^ *import dynamo' $$case; then venv=$(DYNAMO_VENV); \
+		elif grep -q '^ *import _peers' $$case; then venv=$(PEERS_ENV); else venv=$(VENV); fi; \
 		$$venv/bin/python $$case $(ARGS) || failed="$$failed $$case"; \
 	done; test -z "$$failed" || { echo "failed:$$failed"; exit 1; }
+
+# The peers' answers are kept in build/out/lineages, so a second run costs only ours.
+bench-lineages: library env-peers
+	$(PEERS_ENV)/bin/python bench/lineages/run.py $(if $(QUICK),--quick) $(ARGS)
 
 paper: library env-test
 	$(VENV)/bin/python bench/paper/run.py $(ARGS)

@@ -7,6 +7,7 @@ import dynamo as dyn
 import numpy as np
 from scipy.spatial import cKDTree
 
+import _paths
 import atlaslearn as al
 import harness
 
@@ -25,11 +26,8 @@ def compare(path):
     dyn.vf.VectorField(adata, basis="pca")
     X = adata.obsm["X_pca"].astype(np.float64)
     tree = cKDTree(X)
-    start = list(adata.obs_names[adata.obs["cell_type"] == "Ngn3 high EP"])
+    start = list(adata.obs_names[adata.obs["cell_type"] == _paths.START])
     start = start[: 10 if args.quick else 309]
-
-    def near(points):
-        return f"{tree.query(points, workers=args.threads)[0].mean():.2f} from the nearest cell"
 
     def three_lines():
         al.tl.learn(adata, n_threads=args.threads)
@@ -45,9 +43,17 @@ def compare(path):
     own = harness.measure(fate)
     gap = al.tl.get_field(adata)(X) - dyn.vf.vector_field_function(X, adata.uns["VecFld_pca"])
     harness.heading(f"{len(start)} paths of dynamo's pancreas field", args.threads)
-    harness.row("al.tl.learn and al.tl.integrate", ours, near(ours.value["points"][:, ::5]))
-    harness.row("dyn.pd.fate, to the same end time", same, near(same.value), ours=ours)
-    harness.row("dyn.pd.fate, with its defaults", own, near(own.value), ours=ours)
+    runs = {
+        "`al.tl.learn` and `al.tl.integrate`": (ours, ours.value["points"][:, ::5]),
+        "`dyn.pd.fate`, to the same end time": (same, same.value),
+        "`dyn.pd.fate`, with its defaults": (own, own.value),
+    }
+    rows = []
+    for name, (run, points) in runs.items():
+        harness.row(name, run, ours=None if run is ours else ours)
+        spacings, passed = _paths.among(points, X, adata.obs["cell_type"])
+        rows.append([name, f"{spacings:.2f}", f"{passed:.0%}"])
+    harness.table("How they lie among the cells", ["Paths of that field", *_paths.COLUMNS], rows)
     print(f"\nour value of its field differs from its own by at most {np.abs(gap).max():.1e}")
 
     al.tl.fixed_points(adata, verbose=False)

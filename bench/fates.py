@@ -1,9 +1,8 @@
 """Fates beside a closed form, and CellRank's on our Markov chain.
 
-The pancreas data are from Bastidas-Ponce et al. 2019.
+The pancreas data are from Bastidas-Ponce et al. 2019. Both tools get scVelo's gene velocities.
 """
 
-import anndata
 import cellrank as cr
 import numpy as np
 
@@ -13,6 +12,7 @@ import harness
 
 # isort: split
 import branching
+import islets
 from thick import TERMINAL
 
 args = harness.arguments(__doc__)
@@ -41,26 +41,27 @@ def generated(seed):
 
 
 def pancreas():
-    adata = anndata.read_h5ad(harness.data("pancreas_pca.h5ad"))
-    pcs, start = _peers.with_neighbors(adata), adata.obs["cell_type"] == "Ngn3 high EP"
-    al.tl.learn(pcs, n_threads=args.threads)
-    pcs.obsm["velocity_pca"] = adata.obsm["velocity_pca"]
+    adata = islets.after_scvelo(harness.data(""))
+    start = adata.obs["cell_type"] == "Ngn3 high EP"
+    al.tl.learn(adata, n_threads=args.threads)
 
     def ours():
-        al.tl.fates(pcs, terminal=TERMINAL, **common)
-        return pcs.obsm["atlas_fates"]
+        al.tl.fates(adata, terminal=TERMINAL, **common)
+        return adata.obsm["atlas_fates"]
 
     def our_chain():
-        al.tl.transition_matrix(pcs, n_threads=args.threads)
-        kernel = cr.kernels.PrecomputedKernel(pcs, obsp_key="atlas_transitions")
+        al.tl.transition_matrix(adata, n_threads=args.threads)
+        kernel = cr.kernels.PrecomputedKernel(adata, obsp_key="atlas_transitions")
         return _peers.fates(kernel, TERMINAL)
 
+    def its_chain():
+        return _peers.fates(_peers.velocity_kernel(adata, args.threads), TERMINAL)
+
+    its_chain()  # so that Numba's compiling is not timed
     harness.heading(f"mean fate of Ngn3 high EP: {', '.join(TERMINAL)}", args.threads)
     for name, work in {
         "al.tl.fates": ours,
-        "CellRank, its velocity kernel": lambda: _peers.fates(
-            _peers.velocity_kernel(pcs), TERMINAL
-        ),
+        "CellRank, its tutorial's kernel": its_chain,
         "CellRank, al.tl.transition_matrix": our_chain,
     }.items():
         run = harness.measure(work)

@@ -14,7 +14,7 @@ import os
 import re
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -102,3 +102,15 @@ def show(title, runs, digits=2):
     runs = np.reshape(runs, (len(runs), -1))
     ends = [[f"{v:.{digits}f}" for v in (column.min(), column.max())] for column in runs.T]
     print(f"  {title:<52}", ", ".join(" to ".join(dict.fromkeys(e)) for e in ends), flush=True)
+
+
+def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print a table in Markdown, as the manual has it."""
+    print(f"\n{title}\n")
+    for cells in (columns, ["---"] * len(columns), *rows):
+        print("|" + "".join(f" {cell} |" if cell else " |" for cell in cells), flush=True)
+
+
+def span(values: Any, form: str = ".2f") -> str:
+    """Return the range of a figure over the runs."""
+    return " to ".join(dict.fromkeys(format(end(values), form) for end in (np.min, np.max)))

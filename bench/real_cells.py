@@ -1,7 +1,7 @@
-"""Real cells with default arguments, beside scanpy, CellRank and Palantir.
+"""Paths, fates and speed on real cells with default arguments, beside scanpy and CellRank.
 
-Each run takes another seed and, for paths and fates, another shuffled 90% of the cells. A figure
-is the range over the runs. docs/architecture.md credits the data.
+Each run takes another seed and another shuffled 90% of the cells. A figure is the range over the
+runs. docs/architecture.md credits the data.
 """
 
 import argparse
@@ -10,24 +10,23 @@ import warnings
 
 import anndata
 import numpy as np
-from scipy.spatial import cKDTree
-from scipy.stats import spearmanr
 
+import _paths
 import _peers
 import atlaslearn as al
 import harness
 
 # isort: split
+import islets
 import thick
-from harness import show
+from _paths import START
+from harness import span
 from thick import TERMINAL
 
-START = "Ngn3 high EP"
 TABLES = ["atlas_fates", "atlas_fates_error"]
-TIMED = ["hayashi_mesc", "chu_endoderm", "guo_embryo", "celegans_embryo", "arabidopsis_root"]
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--only", choices=["paths", "cycles", "fates", "states", "pseudotime", "speed"])
+parser.add_argument("--only", choices=["paths", "cycles", "fates", "speed"])
 args = harness.arguments(__doc__, parser)
 SEEDS = range(2 if args.quick else 5)
 warnings.simplefilter("ignore")
@@ -45,45 +44,51 @@ def learned(adata, **options):
 
 
 def follow(cells, seed, start, length=None, **options):
-    """Return the paths' distance from the cells, in cell spacings, and their final types."""
+    """Return the paths from the cells of a type."""
     X = cells.obsm[cells.uns["atlas"]["params"]["use_rep"]]
     field = al.tl.get_field(cells, random_state=seed)
     t_end = length and length / np.linalg.norm(field(X), axis=1).mean()
     al.tl.integrate(cells, {"cell_type": start}, t_end, 30, field=field, verbose=False, **options)
-    paths = cells.uns["atlas_paths"]
-    return paths["distance"].mean() / cKDTree(X).query(X, 2)[0][:, 1].mean(), paths["final_type"]
+    return cells.uns["atlas_paths"]
 
 
-def paths_on(title, adata, keeping=True, **options):
-    print(f"\n{title}")
-    runs = list(learned(adata, **options))
-    show("coordinates of a chart", [al.tl.get_atlas(cells).dim for _, cells in runs], 0)
-    for name, ambient in (("atlas", False), ("no atlas", True)):
-        found = [follow(cells, seed, START, ambient=ambient) for seed, cells in runs]
-        show(f"{name}: distance to a cell, in spacings", [distance for distance, _ in found])
-        show(f"{name}: reach a terminal type", [np.isin(end, TERMINAL).mean() for _, end in found])
+def paths_on(name, adata, keeping=True, **options):
+    """Return the rows of both tables for one representation, with the atlas and without."""
+    runs, lying, kept = list(learned(adata, **options)), [], []
+    for label, ambient in ((name, False), ("the same without an atlas", True)):
+        figures, shares = [], []
+        for seed, cells in runs:
+            X = cells.obsm[cells.uns["atlas"]["params"]["use_rep"]]
+            found = follow(cells, seed, START, ambient=ambient)
+            arrived = np.isin(found["final_type"], TERMINAL).mean()
+            figures.append([*_paths.among(found["points"], X, cells.obs["cell_type"]), arrived])
+            for kind in TERMINAL * keeping:
+                final = follow(cells, seed, kind, 30, ambient=ambient)["final_type"]
+                shares.append(np.mean(final == kind))
+        lying.append([label, *map(span, np.transpose(figures), [".2f", ".0%", ".0%"])])
         if keeping:
-            kept = [
-                [np.mean(follow(cells, seed, t, 30, ambient=ambient)[1] == t) for t in TERMINAL]
-                for seed, cells in runs
-            ]
-            show(f"{name}: terminal cells that keep their type", kept)
+            kept.append([label, *map(span, np.reshape(shares, (len(runs), -1)).T)])
+    return lying, kept
 
 
 def paths():
     counts = harness.data("pancreas_counts.h5ad")
-    paths_on(f"pancreas, paths from {START}; the types are {TERMINAL}", read("pancreas_pca"))
-    paths_on("the same on scaled PCA", thick.from_counts(counts, scale=True))
+    parts = [paths_on("PCs", read("pancreas_pca"))]
+    parts.append(paths_on("PCs of scaled genes", thick.from_counts(counts, scale=True)))
     adata = thick.from_counts(counts)
-    for basis in ("umap", "diffmap"):
+    for name, basis in (("UMAP", "umap"), ("diffusion map", "diffmap")):
         thick.embed(adata, basis)
-        paths_on(f"the same on a {basis}", adata, keeping=False, use_rep=basis)
+        parts.append(paths_on(name, adata, keeping=False, use_rep=basis))
+    lying, kept = (itertools.chain(*rows) for rows in zip(*parts, strict=True))
+    columns = ["Representation", *_paths.COLUMNS, "Reach a terminal type"]
+    harness.table(f"Pancreas, paths from {START}", columns, lying)
+    harness.table("Paths from mature cells", ["Share that keep their type", *TERMINAL], kept)
 
 
 def cycles():
-    print("\nturns in the time of three at the field's mean speed, beside those without an atlas")
+    rows = []
     rings = {f"ring, noise {noise}": thick.ring(noise=noise) for noise in (0.3, 0.6)}
-    for name, adata in (rings | {"merfish_cycle": read("cells/merfish_cycle")}).items():
+    for name, adata in (rings | {"`merfish_cycle`": read("cells/merfish_cycle")}).items():
         runs = []
         for seed, cells in learned(adata):
             X, phase = cells.obsm["X_pca"], cells.obs["phase"]
@@ -100,64 +105,38 @@ def cycles():
                 passed = np.unwrap(phase[nearest.ravel()].to_numpy().reshape(nearest.shape))
                 turns.append(np.median(np.abs(passed[:, -1] - passed[:, 0])) / (2 * np.pi))
             runs.append(turns)
-        show(name, runs)
+        rows.append([name, *map(span, np.transpose(runs))])
+    title = "Turns in the time of three at the field's mean speed"
+    harness.table(title, ["Data", "Turns", "Without an atlas"], rows)
 
 
 def fates_on(title, adata, start, terminal):
-    print(f"\n{title}: mean fates of {start!r} among {terminal}")
+    """Return a row for each fate, with the start cells' mean chance of it."""
     ours, theirs, tables = [], [], []
     for seed, cells in learned(adata):
         chosen = cells.obs["cell_type"] == start
         al.tl.fates(cells, chosen, terminal=terminal, random_state=seed, verbose=False)
         ours.append(cells.obsm["atlas_fates"].loc[chosen, terminal].mean())
         tables.append([cells.obsm[key].loc[chosen, terminal] for key in TABLES])
-        peer = _peers.fates(_peers.velocity_kernel(_peers.with_neighbors(cells)), terminal)
-        theirs.append(peer.loc[chosen, terminal].mean())
-    show("atlaslearn", ours, 3)
-    show("CellRank", theirs, 3)
+        kernel = _peers.velocity_kernel(_peers.with_neighbors(cells, seed), args.threads)
+        theirs.append(_peers.fates(kernel, terminal).loc[chosen, terminal].mean())
     covered = [
         ((p - q).abs() - (e**2 + f**2) ** 0.5).dropna().to_numpy() <= 0
         for (p, e), (q, f) in itertools.combinations(tables, 2)
     ]
-    show("differences of two runs within their joint error", [np.concatenate(covered).mean()])
+    within, rows = f"{np.concatenate(covered).mean():.0%}", []
+    for fate in terminal:
+        chances = [span([run[fate] for run in runs]) for runs in (ours, theirs)]
+        rows.append(["", fate, *chances, ""] if rows else [title, fate, *chances, within])
+    return rows
 
 
 def fates():
-    fates_on("pancreas", read("pancreas_pca"), START, TERMINAL)
-    fates_on("a symmetric fork", thick.fork(), "stem", ["left", "right"])
-    fates_on("sim_sergio", read("cells/sim_sergio"), "2", ["3", "4", "5"])
-
-
-def states():
-    # CellRank needs a number of macrostates, and gets that of the cell types.
-    for name in ("pancreas_pca", "cells/sim_sergio"):
-        print(f"\nterminal states of {name}")
-        for seed, cells in learned(read(name)):
-            al.tl.terminal_states(cells, random_state=seed, verbose=False)
-            print("  atlaslearn", *sorted(cells.obs["atlas_terminal"].cat.categories), sep=" | ")
-        kernel = _peers.velocity_kernel(_peers.with_neighbors(cells))
-        found = _peers.terminal_states(kernel, cells.obs["cell_type"].nunique())
-        print("  CellRank  ", *sorted(found), sep=" | ")
-
-
-def pseudotime():
-    print("\nrank correlation of pseudotime with time, from the most central of the earliest cells")
-    scores = []
-    for name in TIMED:
-        adata = read(f"cells/{name}")
-        root, time, ours = thick.earliest(adata), adata.obs["time"], []
-        for seed in SEEDS:
-            al.tl.learn(adata, random_state=seed)
-            al.tl.pseudotime(adata, root, random_state=seed)
-            ours.append(adata.obs["atlas_pseudotime"].to_numpy())
-        peers = [_peers.dpt(_peers.with_neighbors(adata), root), _peers.palantir_time(adata, root)]
-        scores.append([spearmanr(found, time).statistic for found in ours + peers])
-        show(f"{name}: atlaslearn", scores[-1][:-2], 3)
-        show("  two seeds", [spearmanr(*two).statistic for two in itertools.combinations(ours, 2)])
-        show("  sc.tl.dpt, Palantir", [scores[-1][-2:]], 3)
-    means = np.mean(scores, axis=0)
-    show("mean: atlaslearn", means[:-2], 3)
-    show("  sc.tl.dpt, Palantir", [means[-2:]], 3)
+    rows = fates_on(f"pancreas, {START}", islets.after_scvelo(harness.data("")), START, TERMINAL)
+    rows += fates_on("a thick symmetric fork, its stem", thick.fork(), "stem", ["left", "right"])
+    rows += fates_on("`sim_sergio`, type 2", read("cells/sim_sergio"), "2", ["3", "4", "5"])
+    columns = ["Start", "Fate", "atlaslearn", "CellRank", "Two of our runs within their error"]
+    harness.table("Mean fates, with the terminal types given to both", columns, rows)
 
 
 def speed_on(n, with_peers):
@@ -183,8 +162,8 @@ def speed_on(n, with_peers):
 
     def graph_tools(cells):
         pcs = _peers.with_neighbors(cells)
-        _peers.dpt(pcs, 0 if cells is not adata else root)
-        return _peers.fates(_peers.velocity_kernel(pcs), TERMINAL)
+        _peers.dpt(pcs, [root if cells is adata else 0])
+        return _peers.fates(_peers.velocity_kernel(pcs, args.threads), TERMINAL)
 
     harness.row("all three", total, mean_fates(adata.obsm["atlas_fates"]))
     if not with_peers:
@@ -192,7 +171,19 @@ def speed_on(n, with_peers):
     _peers.sc.settings.n_jobs = args.threads
     graph_tools(thick.enlarged(pancreas, 9_000))  # so that Numba's compiling is not timed
     peer = harness.measure(lambda: graph_tools(adata))
-    harness.row("neighbors, dpt and CellRank's fates", peer, mean_fates(peer.value), ours=total)
+    harness.row("neighbors, dpt, CellRank with PETSc", peer, mean_fates(peer.value), ours=total)
+    ours, theirs = (
+        table.loc[~adata.obs["cell_type"].isin(TERMINAL), TERMINAL].to_numpy()
+        for table in (adata.obsm["atlas_fates"], peer.value)
+    )
+    apart = np.nanmean(np.abs(ours - theirs).sum(axis=1)) / 2
+    other = np.mean(ours.argmax(axis=1) != theirs.argmax(axis=1))
+    print(
+        f"\nThe two tools' fates differ, and neither is known to be right. Outside the terminal "
+        f"types they are {apart:.2f} apart in total variation, and the likeliest fate differs for "
+        f"{other:.0%} of the cells. The accuracy column has the mean fates of {START} among "
+        f"{', '.join(TERMINAL)}."
+    )
 
 
 def speed():
@@ -200,6 +191,6 @@ def speed():
     speed_on(1_000_000, with_peers=False)
 
 
-for case in (paths, cycles, fates, states, pseudotime, speed):
+for case in (paths, cycles, fates, speed):
     if args.only in (None, case.__name__):
         case()

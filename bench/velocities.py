@@ -29,8 +29,11 @@ for seed in range(2 if args.quick else 5):
     al.tl.integrate(adata, {"cell_type": "Ngn3 high EP"}, random_state=seed, verbose=False)
     matured.append(np.isin(adata.uns["atlas_paths"]["final_type"], thick.TERMINAL).mean())
 
-print("\nPancreas, loadings hidden: median cosine with the true velocity, and ratio of speeds")
-harness.show("carried by the atlas", ours)
-harness.show("scVelo's velocity_embedding", theirs)
+fields = {"velocities carried by the atlas": ours, "scVelo's `velocity_embedding`": theirs}
+harness.table(
+    "Pancreas, with the loadings hidden",
+    ["Field fitted to", "Median cosine with the truth", "Speed over the truth's"],
+    [[name, *map(harness.span, np.transpose(runs))] for name, runs in fields.items()],
+)
 print("\nOn Harmony's coordinates")
 harness.show("Ngn3 high EP reach a terminal type", matured)

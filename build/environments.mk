@@ -21,7 +21,7 @@ $(UV):
 	$(PYTHON) -m venv $(OUT)/tools
 	$(OUT)/tools/bin/python -m pip install --quiet uv==$(UV_VERSION)
 
-.PHONY: $(SETS:%=env-%) env-dynamo env-docs env-golangci
+.PHONY: $(SETS:%=env-%) env-dynamo env-peers env-docs env-golangci
 test-packages: $(UV)
 
 ifndef VENV
@@ -37,6 +37,21 @@ DYNAMO_VENV := $(OUT)/venv-dynamo
 env-dynamo: $(DYNAMO_VENV)/done
 $(DYNAMO_VENV)/done: $(REQUIREMENTS) | $(UV)
 	$(call install,$(DYNAMO_VENV),dynamo,pins-dynamo)
+	touch $@
+endif
+
+# CellRank with PETSc, and the other peers for cells, from conda-forge. Only the benchmarks need it.
+# pyslingshot asks for NumPy 1, which CellRank refuses, but runs on NumPy 2.
+ifndef PEERS_ENV
+MICROMAMBA ?= micromamba
+PEERS_ENV := $(OUT)/peers
+env-peers: $(PEERS_ENV)/done
+$(PEERS_ENV)/done: build/requirements/peers.yml
+	@command -v $(MICROMAMBA) >/dev/null || \
+		{ echo "the peers need micromamba: install it, or name a ready environment in PEERS_ENV"; exit 1; }
+	rm -rf $(PEERS_ENV)
+	$(MICROMAMBA) create --quiet --yes --prefix $(PEERS_ENV) --file $<
+	$(PEERS_ENV)/bin/python -m pip install --quiet --no-deps pyslingshot==0.2.0 pcurvepy2==0.2.1
 	touch $@
 endif
 

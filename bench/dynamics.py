@@ -1,4 +1,4 @@
-"""From cells without velocities to lineages, drivers and fixed points, with default arguments."""
+"""A direction from times, drivers and fixed points, with default arguments."""
 
 import argparse
 import warnings
@@ -15,11 +15,10 @@ import harness
 import islets
 import thick
 import toggle
-from harness import show
+from harness import show, span
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--only", choices=["times", "memory", "ends", "drivers", "switch"])
-parser.add_argument("--no-peers", action="store_true")
+parser.add_argument("--only", choices=["times", "memory", "drivers", "switch"])
 args = harness.arguments(__doc__, parser)
 SEEDS = range(2 if args.quick else 5)
 warnings.simplefilter("ignore")
@@ -67,52 +66,30 @@ def memory():
     harness.row("direction", harness.measure(lambda: al.tl.direction(adata, "day", verbose=False)))
 
 
-def from_root(adata, root, seed):
-    al.tl.learn(adata, random_state=seed)
-    al.tl.direction(adata, root=root, random_state=seed, verbose=False)
-    al.tl.lineages(adata, random_state=seed, verbose=False)
-    return list(adata.uns["atlas_lineages"]["names"])
-
-
-def ends():
-    for name in "celegans_embryo", "paul_myeloid":
-        whole = read(f"cells/{name}")
-        if "time" not in whole.obs:
-            whole.obs["time"] = (whole.obs["cell_type"] != "Multipotent progenitors") * 1
-        harness.heading(f"ends of {name}, from a root", args.threads)
-        for seed in SEEDS:
-            adata = thick.subsample(whole, seed) if seed else whole.copy()
-            root = thick.earliest(adata)
-            ours = harness.measure(lambda a=adata, r=root, s=seed: from_root(a, r, s))
-            harness.row("learn, direction, lineages", ours, ", ".join(sorted(ours.value)))
-        if not args.no_peers:
-            import _peers
-
-            peer = harness.measure(lambda a=whole: _peers.palantir_run(a, thick.earliest(a)), 2)
-            found = whole.obs.loc[peer.value.branch_probs.columns, "cell_type"]
-            harness.row("Palantir", peer, ", ".join(sorted(found)), ours=ours)
-
-
 def drivers():
     import _peers
 
-    whole = islets.after_scvelo(harness.data(""))
-    kernel = _peers.velocity_kernel(whole.copy())
-    theirs = _peers.fate_estimator(kernel, thick.TERMINAL).compute_lineage_drivers()
+    whole, runs = islets.after_scvelo(harness.data("")), {}
     markers = {"Alpha": ["Gcg", "Arx"], "Beta": ["Ins1", "Ins2", "Pdx1"]}
-    for terminal in None, thick.TERMINAL:
-        print(f"\nPancreas, fates into {terminal or 'the states found'}")
-        runs = {fate: [] for fate in markers}
-        for seed in SEEDS:
-            adata = thick.subsample(whole, seed)
-            al.tl.learn(adata, random_state=seed)
+    for seed in SEEDS:
+        adata = thick.subsample(whole, seed)
+        kernel = _peers.velocity_kernel(_peers.with_neighbors(adata, seed), args.threads)
+        estimator = _peers.absorbing(kernel, thick.TERMINAL)
+        _peers.solve_fates(estimator)
+        correlations = estimator.compute_lineage_drivers()
+        al.tl.learn(adata, random_state=seed)
+        for ends, terminal in ("found", None), ("given", thick.TERMINAL):
             al.tl.fates(adata, terminal=terminal, random_state=seed, verbose=False)
             for fate, genes in markers.items():
-                ranked = al.tl.drivers(adata, fate, random_state=seed, verbose=False).index
-                shared = ranked[:50].intersection(theirs[f"{fate}_corr"].nlargest(50).index)
-                runs[fate].append([1 + np.flatnonzero(ranked.isin(genes))[0], len(shared)])
-        for fate, found in runs.items():
-            show(f"{fate}: best marker's rank, and shared of 50", found, 0)
+                ours = al.tl.drivers(adata, fate, random_state=seed, verbose=False).index
+                theirs = correlations[f"{fate}_corr"].sort_values(ascending=False).index
+                ranks = [1 + np.flatnonzero(ranked.isin(genes))[0] for ranked in (ours, theirs)]
+                shared = len(ours[:50].intersection(theirs[:50]))
+                runs.setdefault((f"{fate} ({', '.join(genes)})", ends), []).append([*ranks, shared])
+    columns = ["Fate (its markers)", "Our terminal types", "Rank of the best marker"]
+    columns += ["CellRank's", "Shared of the first 50"]
+    rows = [[*key, *(span(v, "d") for v in np.transpose(runs[key]))] for key in sorted(runs)]
+    harness.table("Drivers in the pancreas; CellRank is given the terminal types", columns, rows)
 
 
 def switch():
@@ -131,6 +108,6 @@ def switch():
         show(f"noise {noise} in each of 30 coordinates", runs, 3)
 
 
-for case in (memory, times, ends, drivers, switch):
+for case in (memory, times, drivers, switch):
     if args.only in (None, case.__name__):
         case()
