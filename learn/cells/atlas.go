@@ -54,6 +54,10 @@ func needAtlas(a *analysis) {
 	switch {
 	case !a.loadAtlas():
 		refuse("there is no atlas in %s; run %s first", a.label(container.Record, a.AtlasKey), a.word("learn"))
+	case a.given != nil && a.given.AmbientDim() != a.model.AmbientDim():
+		refuse("field has %d columns, and the atlas has %d; pass a field in the atlas's space", a.given.AmbientDim(), a.model.AmbientDim())
+	case len(a.data.Columns) == 0:
+		refuse("the atlas was learned from '%s', which is gone; compute it again, or run %s", a.data.Representation, a.word("learn"))
 	case len(a.data.Columns) != a.model.AmbientDim():
 		refuse("%q has %d columns, and the atlas has %d; run %s again", a.data.Representation, len(a.data.Columns), a.model.AmbientDim(), a.word("learn"))
 	case a.moved():
@@ -61,8 +65,8 @@ func needAtlas(a *analysis) {
 	}
 }
 
-// needCurrentAtlas learns an atlas, unless the stored one is that of the present representation.
-func needCurrentAtlas(a *analysis) {
+// renewAtlas learns an atlas, unless the stored one is that of the present representation.
+func renewAtlas(a *analysis) {
 	if a.loadAtlas() {
 		p, _ := a.params(a.AtlasKey)
 		basis := func(name string) string { return strings.ToLower(strings.TrimPrefix(name, "X_")) }

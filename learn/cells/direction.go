@@ -27,6 +27,7 @@ const (
 type course struct {
 	rootRows []int // those of its cells that are present
 	roots    dense.Matrix
+	byNames  bool // its stored points are those of an earlier representation
 	times    []float64
 	// estimated says that the times are a pseudotime, and column is where the user keeps them, if anywhere.
 	estimated bool
@@ -119,7 +120,9 @@ func (a *analysis) storedRoot(key string) course {
 	if stamped {
 		a.say("'%s' has changed since the root was chosen, so its %d cells were found by their names", a.data.Representation, len(rows))
 	}
-	return a.rootAt(rows)
+	c := a.rootAt(rows)
+	c.byNames = stamped
+	return c
 }
 
 // storedCourse returns the root and times of a direction's record, and whether the user has changed those times since.
@@ -176,13 +179,16 @@ func (a *analysis) putCourse(key string, c course, p params, fingerprint stamp.S
 // keepDirection records the call's root or times as the direction. No field is fitted until a tool asks for one.
 func keepDirection(a *analysis) {
 	c, _ := a.askedCourse()
-	if s := a.source; c.empty() {
-		if s().missing() {
+	velocities := a.Field
+	if c.empty() {
+		s := a.source()
+		if s.missing() && s.name == "" {
 			refuse("the cells have no direction; pass root or time, or %s", cmp.Or(a.data.Estimate, "velocities"))
 		}
-		if c = s().course; !s().borrowed {
+		if c = s.course; !s.borrowed && (!c.byNames || s.name != "") {
 			return
 		}
+		velocities = s.item
 	}
 	if c.times != nil {
 		known := slices.DeleteFunc(slices.Clone(c.times), func(t float64) bool { return math.IsNaN(t - t) })
@@ -190,14 +196,20 @@ func keepDirection(a *analysis) {
 			refuse("time has %d distinct values; pass at least two times, or a root", min(1, len(known)))
 		}
 	}
-	a.putCourse(a.key(directionRecord), c, params{}, stamp.Stamp{Field: a.Field, Given: a.givenID()})
-	// The field of the record that this replaces is no longer the cells' own.
+	if p, _ := a.params(cmp.Or(a.Field, a.AtlasKey)); p.Source != "" {
+		refuse("field is %q, which is a direction already; pass it or %s, not both", a.Field, c.text())
+	}
+	key := cmp.Or(a.KeyAdded, a.AtlasKey) + directionRecord
+	a.putCourse(key, c, params{}, stamp.Stamp{Field: velocities, Given: a.givenID()})
+	// The field of the record that this replaces is gone, and that of another is not this call's.
 	for i, item := range a.data.Items {
-		if item.Kind == dataset.KindField && item.Own {
-			a.data.Items[i].Own = false
+		if item.Kind == dataset.KindField && (item.Own || item.Name == key) {
+			a.data.Items[i].Own, a.data.Items[i].Name = false, ""
 		}
 	}
-	a.followed = nil
+	if a.followed = nil; key != a.key(directionRecord) {
+		a.Field = key
+	}
 }
 
 func fitDirection(a *analysis) {

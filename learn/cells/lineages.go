@@ -25,7 +25,7 @@ func (a *analysis) starts() []int {
 	if s := a.source(); rows == nil && s.roots.Rows > 0 {
 		rows = s.rootRows
 		// Separate lineages have a root each, which only the initial states tell apart.
-		if a.tree != nil && len(a.tree.initial.names) > 1 {
+		if len(a.labels(a.key(initialColumn)).names) > 1 {
 			rows = nil
 		}
 	}

@@ -14,6 +14,9 @@ const bareShare = 0.1
 
 // newStamp returns the fingerprint of a result that is found now, along a source.
 func (a *analysis) newStamp(s *source) stamp.Stamp {
+	if s.stamp != nil {
+		return *s.stamp
+	}
 	fingerprint := stamp.Stamp{Atlas: a.modelID, Cells: stamp.NewSet(a.identities()), Field: s.name, Given: s.given}
 	if !s.empty() {
 		fingerprint.Direction = s.id
@@ -26,6 +29,7 @@ func (a *analysis) newStamp(s *source) stamp.Stamp {
 			fingerprint.Velocities[met.Places[i]] = cmp.Or(fingerprint.Velocities[met.Places[i]], hash)
 		}
 	}
+	s.stamp = &fingerprint
 	return fingerprint
 }
 
@@ -52,7 +56,9 @@ func (a *analysis) doubt(key string, s *source) string {
 		if kept.Direction == 0 && kept.Given == 0 && kept.Velocities == nil {
 			return ""
 		}
-		s = a.chooseSource(kept.Field, kept.Given)
+		if s = a.chooseSource(kept.Field, kept.Given); kept.FieldAlone {
+			s = s.alone()
+		}
 	}
 	switch {
 	case s.missing() && (s.name == "" || s != a.followed):

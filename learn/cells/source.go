@@ -3,6 +3,7 @@ package cells
 import (
 	"cmp"
 	"encoding/json"
+	"math"
 	"slices"
 	"strings"
 
@@ -27,14 +28,26 @@ type source struct {
 	fitted   bool       // the record has a field of its own that still follows the course
 	borrowed bool       // the root was chosen for another purpose
 
-	items []int // the velocities to choose among, if any count
+	item  string // the name of the velocities, if it is not a usual one
+	items []int  // the velocities to choose among, if any count
 
 	field  *field.Field
 	report dataset.Report
+	stamp  *stamp.Stamp
 }
 
 func (s *source) moving() bool  { return s.given != 0 || len(s.items) > 0 }
 func (s *source) missing() bool { return s.empty() && !s.moving() }
+
+func (s *source) asksVelocities() bool { return s.item != "" && s.item != s.key }
+
+// alone returns the source of a field, which owes nothing to a root where there are velocities.
+func (s *source) alone() *source {
+	if !s.moving() {
+		return s
+	}
+	return &source{name: s.name, given: s.given, item: s.item, items: s.items}
+}
 
 func (a *analysis) givenID() stamp.Hash {
 	if a.given == nil {
@@ -62,7 +75,7 @@ func (a *analysis) source() *source {
 // chooseSource decides between the stored direction and velocities. A field that is asked for comes alone,
 // unless the direction was recorded with it. A direction's own field or times replace the velocities; a bare root joins them.
 func (a *analysis) chooseSource(name string, given stamp.Hash) *source {
-	s, key := &source{name: name, given: given}, a.key(directionRecord)
+	s, key := &source{name: name, item: name, given: given}, a.key(directionRecord)
 	if p, _ := a.params(cmp.Or(name, key)); p.Source != "" {
 		key = cmp.Or(name, key)
 	}
@@ -82,15 +95,15 @@ func (a *analysis) chooseSource(name string, given stamp.Hash) *source {
 			a.warnf("the %s of %s is no longer among the cells, so it was passed over; pass it again", p.Source, a.label(container.Record, key))
 		}
 		s.key, s.fitted, s.id = key, hasField && !edited, stamp.Numbers(s.roots.Data).With(uint64(kept.ID))
-		if name == "" && given == 0 {
-			s.name = kept.Field
+		if (name == "" && given == 0) || (name == key && !hasField) {
+			s.item = kept.Field
 		}
-		if asked := s.name != "" && s.name != key; !s.empty() && !asked && (hasField || s.times != nil || name == key) {
+		if !s.empty() && !s.asksVelocities() && (hasField || s.times != nil) {
 			return s
 		}
 	}
 	if given == 0 {
-		s.items = try(dataset.VelocityItems(a.data, s.name))
+		s.items = try(dataset.VelocityItems(a.data, s.item))
 	}
 	return s
 }
@@ -128,7 +141,7 @@ func (a *analysis) fieldOf(s *source) *field.Field {
 	case s.field != nil:
 	case a.given != nil:
 		s.field, s.report.Source = a.given, "the given field"
-	case !s.moving() && !s.empty() && !s.fitted && (s.name == "" || s.name == s.key):
+	case !s.moving() && !s.empty() && !s.fitted && !s.asksVelocities():
 		s.field, s.report.Source = a.fitCourse(s.course, nil).Field, a.label(container.Record, s.key)
 	default:
 		found := a.findVelocities(s, dataset.VelocityOptions{Sampled: true})
@@ -144,7 +157,7 @@ func (a *analysis) fieldOf(s *source) *field.Field {
 
 // findVelocities gives the source its field if one is stored, and otherwise returns Vectors at Rows.
 func (a *analysis) findVelocities(s *source, o dataset.VelocityOptions) dataset.Velocity {
-	o.Name = s.name
+	o.Name = s.item
 	found := try(dataset.Velocities(a.ctx, a.data, a.model, o))
 	if s.report = found.Report; found.Rows == nil {
 		found.Rows = evenly(a.cells, a.cells)
@@ -167,8 +180,13 @@ func (a *analysis) findVelocities(s *source, o dataset.VelocityOptions) dataset.
 // direction returns the call's source as the questions take it. It refuses one that is missing.
 func (a *analysis) direction() branches.Direction {
 	s := a.source()
-	d := branches.Direction{Roots: s.roots, Times: s.times}
-	if s.moving() || s.empty() || (s.name != "" && s.name != s.key) {
+	d := branches.Direction{Roots: s.roots, Times: slices.Clone(s.times)}
+	for row, time := range d.Times {
+		if math.IsInf(time, 0) {
+			d.Times[row] = math.NaN()
+		}
+	}
+	if s.moving() || s.empty() || s.asksVelocities() {
 		d.Field = a.fieldOf(s)
 	}
 	return d
@@ -191,13 +209,15 @@ func (a *analysis) along(s *source, p params) params {
 
 func (a *analysis) returnSource(s *source) {
 	a.Summary = nil
+	fingerprint := a.newStamp(s.alone())
+	fingerprint.FieldAlone = true
 	a.put(resultAt("text", container.Plain), plain((&source{report: s.report}).describe()))
 	p := params{"field": s.report.Source}
 	if s.report.Link != "" {
 		p["link"] = s.report.Link
 	}
 	a.put(resultAt(paramsEntry, container.Plain), plain(p))
-	a.put(resultAt(fingerprintEntry, container.Plain), plain(string(try(json.Marshal(a.newStamp(s))))))
+	a.put(resultAt(fingerprintEntry, container.Plain), plain(string(try(json.Marshal(fingerprint)))))
 }
 
 func returnField(a *analysis) {

@@ -22,7 +22,7 @@ type stage = func(*analysis)
 // steps lists, for each step that a host can ask for, what it needs and then what it does.
 // A need reuses the stored result if that still holds, and otherwise finds it and stores it.
 var steps = map[string][]stage{
-	"analyze":     {needCurrentAtlas, keepDirection, findBranches, findFatesAndLineages},
+	"analyze":     {keepDirection, renewAtlas, needAtlas, findBranches, findFatesAndLineages},
 	"place":       {placeCells},
 	"direction":   {needAtlas, fitDirection},
 	"pseudotime":  {needAtlas, findPseudotime},

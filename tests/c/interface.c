@@ -227,6 +227,42 @@ static void test_jobs(atl_handle atlas) {
   atl_free(job, NULL);
 }
 
+/* Two arms that part at the row 0 and at right angles, with the even rows on one. */
+static void test_analysis(void) {
+  static double fork[N * D];
+  for (int i = 0; i < N; i++) {
+    for (int j = 0; j < D; j++) fork[i * D + j] = 0.1 * sin(i * (j + 1.7) * (i + 0.3));
+    fork[i * D + i % 2] += 10.0 * i / N;
+  }
+  double first = 0, past = N;
+  atl_matrix *cells = atl_matrix_rows(fork, N, D);
+  atl_matrix *root = atl_matrix_rows(&first, 1, 1), *outside = atl_matrix_rows(&past, 1, 1);
+  EXPECT(refused(atl_analyze(0, cells, NULL, NULL, NULL, NULL, NULL, TAIL), "no direction"));
+  EXPECT(refused(atl_analyze(0, cells, outside, NULL, NULL, NULL, NULL, TAIL), "row 1000"));
+  EXPECT(refused(atl_analyze(0, cells, NULL, root, NULL, NULL, NULL, TAIL), "1000 cells"));
+  EXPECT(atl_analyze(0, cells, root, NULL, NULL, NULL, NULL, TAIL) == ATL_OK);
+  const atl_array *fates = atl_result_array(&result, "fates");
+  EXPECT(fates && fates->shape[1] == 2);
+  if (fates && fates->shape[1] == 2) {
+    const double *late = (const double *)fates->data + 2 * (N - 200);
+    EXPECT(fabs(late[0] - late[2]) > 0.9);
+    EXPECT(atl_result_doubles(&result, "pseudotime")[N - 1] > 0.9);
+  }
+  atl_free(take_handle(ATL_OK), NULL);
+
+  EXPECT(refused(atl_cells_step(0, "{\"step\": \"guess\"}", TAIL), "pass one of"));
+  const char *step = "{\"step\": \"fates\", \"dataset\": {\"n_cells\": 1000}}";
+  atl_free(take_handle(atl_cells_step(0, step, TAIL)), NULL); /* while it waits */
+  EXPECT(atl_cells_step(0, step, TAIL) == ATL_OK && strstr(result.info, "\"entry\":\"model\""));
+  atl_handle job = take_handle(ATL_OK);
+  EXPECT(refused(atl_job_tell(job, root, NULL, TAIL), "uint8"));
+  EXPECT(refused(atl_job_tell(job, NULL, NULL, TAIL), "no atlas"));
+  atl_free(job, NULL);
+  atl_matrix_free(cells);
+  atl_matrix_free(root);
+  atl_matrix_free(outside);
+}
+
 int main(void) {
   for (int i = 0; i < N; i++) {
     double z = 1 - (2 * i + 1.0) / N, radius = sqrt(1 - z * z), *point = points + i * D;
@@ -242,6 +278,7 @@ int main(void) {
   test_progress(atlas);
   test_files(atlas);
   test_jobs(atlas);
+  test_analysis();
   test_threads_race_to_free(atlas);
   atl_matrix_free(x);
   printf("C: %d passed, %d failed\n", passed, failed);

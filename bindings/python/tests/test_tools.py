@@ -221,7 +221,7 @@ def test_dask_and_zarr_coordinates(adata):
         (lambda a: al.tl.integrate(a, 0, atlas_key="other"), r"al\.tl\.learn"),
         (lambda a: al.tl.integrate(a, {"cell_type": "Stem"}), "it has .*'stem'"),
         (lambda a: al.tl.integrate(a, {"kind": "stem"}), "no column 'kind'"),
-        (lambda a: al.tl.integrate(a, "stem"), "not in adata.obs_names"),
+        (lambda a: al.tl.integrate(a, "Stem"), "not in adata.obs_names"),
         (lambda a: al.tl.integrate(a, [True, False]), "mask of 2"),
         (lambda a: al.tl.integrate(a, []), "no cell"),
         (lambda a: al.tl.integrate(a, 2000), "row 2000"),

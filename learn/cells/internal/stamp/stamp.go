@@ -26,6 +26,8 @@ type Stamp struct {
 	// Direction stands for the root and the times, and Velocities for those of each witness.
 	Direction  Hash `json:"direction,omitempty"`
 	Velocities List `json:"velocities,omitempty"`
+	// FieldAlone marks a result that followed a field, and so took no root into account beside velocities.
+	FieldAlone bool `json:"field_alone,omitempty"`
 
 	// Ends are the terminal states as they were written, and Edited says that the user had a hand in them.
 	Ends   Labelling `json:"ends,omitempty"`

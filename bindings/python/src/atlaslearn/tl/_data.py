@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._call import call
+from .._dask import as_blocks
 from .._errors import InputError, InputTypeError
 from .._matrix import Array
 
@@ -72,7 +73,8 @@ def coordinates(adata: AnnData, use_rep: str, n_pcs: int | None) -> Any:
         return X
     if not 1 <= n_pcs <= X.shape[1]:
         raise InputError(f"n_pcs is {n_pcs}, but {use_rep!r} has {X.shape[1]} columns")
-    return X[:, :n_pcs]
+    blocks = as_blocks(X)
+    return (X if blocks is None else blocks)[:, :n_pcs]
 
 
 def dense(block: Any) -> Array:

@@ -68,9 +68,9 @@ def stored_points(adata: AnnData, atlas_key: str) -> tuple[str, Any]:
     use_rep = str(params.get("use_rep", params.get("reduction", "")))
     for key in use_rep, f"X_{use_rep.lower()}":
         if key == "X" or key in adata.obsm:
-            X = coordinates(adata, key, None)
-            n_pcs = min(int(params.get("n_pcs", np.size(params.get("dims", ())))), X.shape[1])
-            return key, X if n_pcs == X.shape[1] else X[:, :n_pcs]
+            n_pcs = int(params.get("n_pcs", np.size(params.get("dims", ()))))
+            width = adata.n_vars if key == "X" else adata.obsm[key].shape[1]
+            return key, coordinates(adata, key, min(n_pcs, width))
     return use_rep, None
 
 
@@ -145,7 +145,8 @@ def _plain(value: Any) -> Any:
     """Return the text in a stored value, which is all that the engine reads of it."""
     if isinstance(value, Mapping):
         return {str(key): _plain(part) for key, part in value.items()}
-    return value if isinstance(value, str) else [str(part) for part in np.ravel(value)]
+    texts = [str(part) for part in np.ravel(value)]
+    return texts[0] if len(texts) == 1 else texts
 
 
 class _Host:
@@ -157,8 +158,8 @@ class _Host:
         self.adata, self.X, self.arguments, self.groupby = adata, X, arguments, groupby
         self.block_rows = 0
         if X is not None and not isinstance(X, np.ndarray):
-            blocks, most = _dask.as_blocks(X), max(1, _BLOCK_VALUES // max(X.shape[1], 1))
-            self.block_rows = most if blocks is None else max(1, *blocks.chunks[0])
+            sizes = X.chunks[0] if _dask.is_dask(X) else [_BLOCK_VALUES // max(X.shape[1], 1)]
+            self.block_rows = max(1, *sizes)
 
     def fetch(self, asked: Mapping[str, Any]) -> Reply:
         slot, key, kind, adata = asked["slot"], asked["key"], asked["kind"], self.adata
