@@ -1,5 +1,11 @@
 package dense
 
+import (
+	"math"
+
+	"atlaslearn/internal/simd"
+)
+
 // ArcLengths returns the distance along the rows, joined in order, to each of them.
 func ArcLengths(line Matrix) []float64 {
 	arcs := make([]float64, line.Rows)
@@ -39,4 +45,14 @@ func Respace(polygon Matrix, n int) Matrix {
 	out := New(n, polygon.Cols)
 	Resample(out, polygon)
 	return out
+}
+
+// SqDistSegment returns the squared distance from x to the segment between a and b.
+func SqDistSegment(x, a, b []float64) float64 {
+	toA, toB, length := simd.SqDist(x, a), simd.SqDist(x, b), simd.SqDist(a, b)
+	if math.Abs(toA-toB) >= length {
+		return min(toA, toB)
+	}
+	along := toA - toB + length
+	return max(0, toA-along*along/(4*length))
 }

@@ -47,3 +47,20 @@ func (r Routes) To(vertex int32) (way []int32) {
 	slices.Reverse(way)
 	return way
 }
+
+// Previous returns the vertex before the given one on its way, or -1 for a source or where no way leads.
+func (r Routes) Previous(vertex int32) int32 { return r.previous[vertex] }
+
+// Among returns the graph on a few vertices whose edges are the pairs with a finite length.
+func Among(vertices int, length func(from, to int) float64) *Graph {
+	g := &Graph{Start: make([]int, vertices+1)}
+	for from := range vertices {
+		for to := range vertices {
+			if l := length(from, to); from != to && !math.IsInf(l, 1) {
+				g.To, g.Length = append(g.To, int32(to)), append(g.Length, l)
+			}
+		}
+		g.Start[from+1] = len(g.To)
+	}
+	return g
+}
