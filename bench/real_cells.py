@@ -188,7 +188,8 @@ def speed_on(n, with_peers):
 
 def speed():
     speed_on(100_000, with_peers=True)
-    speed_on(1_000_000, with_peers=False)
+    if not args.quick:
+        speed_on(1_000_000, with_peers=False)
 
 
 for case in (paths, cycles, fates, speed):

@@ -15,6 +15,7 @@ dependencies:
   - numpy>=2,<2.3  # pyslingshot sets a number from an array of one, which later ones refuse
   - python-igraph
   - cffi
+  - pot
   - psutil
   - pip
   - pip:
