@@ -62,6 +62,7 @@ func atl_cells_step(handle cHandle, options *cText, result *cResult, progress *c
 	return run(options, result, progress, failure, func(c *call) error {
 		var request container.Request
 		j, d := c.datasetJob(&request)
+		request.IndexBase = c.base()
 		var given *field.Field
 		if handle != 0 {
 			given = object[*field.Field]("field", handle)

@@ -93,6 +93,8 @@ type Request struct {
 	} `json:"columns"`
 	// BlockRows is the most rows of the points to ask for at once, or 0 if they are in memory.
 	BlockRows int `json:"block_rows"`
+	// IndexBase is the number of the first chart in the column of charts.
+	IndexBase int `json:"-"`
 	// Words are the host's own for each step, and for a "column" and a "record", with {} for the key.
 	Words map[string]string `json:"words"`
 }

@@ -136,7 +136,7 @@ func (a *analysis) keepAtlas(data []byte) {
 		copy(coordinates.Data[first*xi.Cols:], xi.Data)
 	})
 	for chart := range a.model.NumCharts() {
-		charts.names = append(charts.names, strconv.Itoa(chart))
+		charts.names = append(charts.names, strconv.Itoa(a.IndexBase+chart))
 	}
 	p := params{"use_rep": a.data.Representation, "n_pcs": a.model.AmbientDim(), "dim": a.model.Dim(), "n_charts": a.model.NumCharts(), "random_state": a.Seed}
 	for name, value := range a.Params {

@@ -56,5 +56,6 @@ func (a *analysis) putPseudotime(key string, times []float64, length float64, me
 	a.put(columnAt(key, container.Numbers), vector(times))
 	a.putRecord(key, params{"atlas_key": a.AtlasKey, "method": method}, a.newStamp(s))
 	a.put(entryAt(key, "length", container.Plain), plain(length))
+	a.put(entryAt(key, "method", container.Plain), plain(method))
 	a.putRoot(key, root)
 }

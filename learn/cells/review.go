@@ -127,6 +127,24 @@ func review(a *analysis) {
 	}
 }
 
+// returnTables gives the tables of stored fates or lineages, each under the name of its entry.
+func returnTables(a *analysis) {
+	var tables [2]container.Address
+	switch a.Result {
+	case "fates":
+		tables[0], tables[1] = fatesAt(a.Key)
+	case "lineages":
+		tables[0], tables[1] = lineagesAt(a.Key)
+	default:
+		return
+	}
+	for _, at := range tables {
+		if v := a.get(at); v.Numbers.Data != nil {
+			a.put(resultAt(at.Entry, container.Numbers), matrix(v.Numbers, v.Names...))
+		}
+	}
+}
+
 func (a *analysis) lineagesDoubt(key string) string {
 	if doubt := a.doubt(key, nil); doubt != "" {
 		return doubt

@@ -35,6 +35,7 @@ var steps = map[string][]stage{
 	"velocities":  {needAtlas, returnVelocities},
 	"probability": {returnProbability},
 	"review":      {review},
+	"read":        {review, returnTables},
 }
 
 // analysis is one step under way. What several stages share is worked out on first use.
@@ -80,6 +81,9 @@ func perform(ctx context.Context, host container.Host, d dataset.Dataset, given 
 		return nil, err
 	}
 	request.AtlasKey, d.Items = cmp.Or(request.AtlasKey, "atlas"), slices.Clone(d.Items)
+	for i, item := range d.Items {
+		d.Items[i].Own = item.Own || (item.Kind == dataset.KindField && item.Name == request.AtlasKey+directionRecord)
+	}
 	a = &analysis{Request: request, store: store{host: host, cells: d.Cells, words: request.Words}, data: d, given: given}
 	a.ctx = geometry.WithWarnings(ctx, func(warning error) { a.Warnings = append(a.Warnings, warning) })
 	defer func() {
