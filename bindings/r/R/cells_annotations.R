@@ -12,8 +12,9 @@
 #'   pairs, `atlas_transitions`. A cell moves to one of its nearest with odds
 #'   `exp(sharpness * cos)`, for the tangent angle between its velocity and the way there.
 #' @inheritParams shared_arguments
-#' @param root Cells, chosen like the `start` of [RunAtlasTrajectories()].
-#' @param method `"geodesic"`, along the surface, or `"diffusion"`, in the slow modes of the cells'
+#' @param root A cell type, or cells chosen like the `start` of [RunAtlasTrajectories()]. By
+#'   default, the stored root.
+#' @param method `"geodesic"`, along the surface, or `"diffusion"`, through the cells'
 #'   density. `"auto"` takes the second where the atlas has soft charts.
 #' @param n_neighbors 30 by default.
 #' @param sharpness 4 by default.
@@ -25,27 +26,11 @@
 #' cells <- RunAtlasTangentShare(cells, velocity = -SeuratObject::Embeddings(cells, "pca"))
 #' head(cells[[c("atlas_pseudotime", "atlas_curvature", "atlas_tangent_share")]])
 #' @export
-RunAtlasPseudotime <- function(object, root, atlas_key = "atlas", key_added = NULL,
+RunAtlasPseudotime <- function(object, root = NULL, atlas_key = "atlas", key_added = NULL,
                                n_threads = NULL, method = "auto", seed = 0) {
-  where <- atlas_space(object, atlas_key)
-  key <- key_name(key_added, atlas_key, "pseudotime")
-  roots <- where$cells[select_cells(object, where, root, "root")]
-  found <- measure_time(where, roots, method, seed, n_threads)
-  record <- c(list(root = roots), found[c("length", "method")])
-  set_record(annotate(object, where, key, found$times), key, record)
-}
-
-measure_time <- function(where, roots, method, seed, n_threads) {
-  arguments <- list(where$atlas, input("root", coordinates(where, roots)))
-  problem <- engine("atl_pseudotime_problem", arguments,
-    method = method, n_cells = length(where$cells), seed = seed, n_threads = n_threads
-  )
-  clock <- solve_problem(problem, where$X, n_threads = n_threads)
-  times <- answers(clock, where$X, n_threads = n_threads)[, 1]
-  scaled <- engine("atl_answer_conclude", list(clock$handle, column("times", times)))
-  list(
-    times = scaled$arrays$values, length = as.double(scaled$info$length), method = clock$info$method
-  )
+  run_step("pseudotime", object, atlas_key, list(root = root),
+    method = method, seed = seed, key_added = key_added, n_threads = n_threads
+  )$object
 }
 
 annotate <- function(object, where, keys, ...) {

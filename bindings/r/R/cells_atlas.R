@@ -21,11 +21,12 @@ RunAtlas <- function(object, reduction = "pca", dims = NULL, dim = NULL, n_chart
                      key_added = "atlas", n_threads = NULL, ...) {
   key <- key_name(key_added)
   where <- cells_in(a_container(object), reduction, dims)
-  where$atlas <- atlas_learn(where$X, dim, n_charts, seed = seed, n_threads = n_threads, ...)
-  params <- list(dim = where$atlas$dim, n_charts = where$atlas$n_charts, seed = seed)
+  A <- atlas_learn(where$X, dim, n_charts, seed = seed, n_threads = n_threads, ...)
   more <- list(...)
-  params <- c(params, more[intersect(names(more), c("method", "n_neighbors", "degree"))])
-  place_cells(object, where, key, params, n_threads)
+  params <- more[intersect(names(more), c("method", "n_neighbors", "degree"))]
+  run_step("place", object, key, list(model = atlas_to_bytes(A)),
+    where = where, params = space_params(where, params), seed = seed, n_threads = n_threads
+  )$object
 }
 
 key_name <- function(key_added, atlas_key, suffix) {
@@ -34,61 +35,12 @@ key_name <- function(key_added, atlas_key, suffix) {
   key
 }
 
-# A space: the cells' coordinates in some columns of a reduction.
-cells_in <- function(object, reduction, dims) {
-  reduction <- reduction_named(object, reduction)
-  scores <- embedding(object, reduction)
-  cells <- distinct_cells(rownames(scores))
-  dims <- positions("dims", dims %||% seq_len(ncol(scores)), ncol(scores))
-  X <- with_columns(input(reduction, scores), dims)
-  list(reduction = reduction, dims = dims, cells = cells, scores = scores, X = X)
-}
-
-distinct_cells <- function(cells) {
-  if (is.null(cells) || anyDuplicated(cells)) {
-    bad_input("the cells need distinct names, for results go by name; set colnames(object) first")
-  }
-  cells
-}
-
-coordinates <- function(where, rows = TRUE) where$scores[rows, where$dims, drop = FALSE]
-
-place_cells <- function(object, where, key, params, n_threads) {
-  A <- where$atlas
-  at <- atlas_locate(A, where$X, n_threads = n_threads)
-  residual <- atlas_support(A, where$X, n_threads = n_threads)$distance
-  columns <- list(factor(at$chart, seq_len(A$n_charts)), residual)
-  names(columns) <- paste0(key, c("_chart", "_residual"))
-  object <- set_columns(object, where$cells, columns)
-  assay <- reduction_assay(object, where$reduction)
-  object <- set_reduction(object, paste0(key, "_coordinates"), at$xi, assay)
-  params[c("reduction", "dims")] <- where[c("reduction", "dims")]
-  set_record(object, key, list(model = atlas_to_bytes(A), params = params))
-}
-
-atlas_record <- function(object, key) stored(object, key, "model", "RunAtlas(object)")
+atlas_record <- function(object, key) stored(object, key, "model", words$learn)
 
 #' @rdname RunAtlas
 #' @export
-GetAtlas <- function(object, key = "atlas") atlas_from_bytes(atlas_record(object, key)$model)
-
-# The space of a stored atlas, with the atlas.
-atlas_space <- function(object, key) {
-  params <- atlas_record(object, key)$params
-  where <- cells_in(object, params$reduction, params$dims)
-  where$atlas <- GetAtlas(object, key)
-  where$key <- key
-  placed <- find_reduction(object, paste0(key, "_coordinates"))
-  before <- if (!is.null(placed)) embedding(object, placed)
-  some <- utils::head(intersect(where$cells, rownames(before)), 16)
-  if (length(some) > 0) {
-    before <- before[some, , drop = FALSE]
-    now <- atlas_locate(where$atlas, coordinates(where, some))$xi
-    if (ncol(now) != ncol(before) || sum(abs(now - before)) > 0.01 * sum(abs(before))) {
-      warn(paste(listing(where$reduction), "has changed since RunAtlas(); call that again"))
-    }
-  }
-  where
+GetAtlas <- function(object, key = "atlas") {
+  atlas_from_bytes(as_bytes(atlas_record(object, key)$model))
 }
 
 #' Put new cells on the atlas of a reference
@@ -126,12 +78,14 @@ MapAtlasCells <- function(object, reference, reduction = NULL, atlas_key = "atla
     points <- `rownames<-`(found$arrays$points, new$cells)
     object <- set_reduction(object, new$reduction, points, assay)
   }
-  where <- c(cells_in(object, new$reduction, new$dims), known["atlas"])
+  where <- cells_in(object, new$reduction, new$dims)
   params <- atlas_record(reference, atlas_key)$params
   params$mapped_from <- origin(found)
   if (verbose) message(length(new$cells), " cells mapped from ", params$mapped_from)
   object <- annotate(object, new, paste0(atlas_key, "_supported"), found$arrays$supported)
-  place_cells(object, where, atlas_key, params, n_threads)
+  run_step("place", object, atlas_key, list(model = atlas_to_bytes(known$atlas)),
+    where = where, params = space_params(where, params), n_threads = n_threads
+  )$object
 }
 
 # The cells of a query, and the reduction of theirs that may be in the reference's space.

@@ -32,11 +32,11 @@ RunAtlasFixedPoints <- function(object, groupby = NULL, velocity = NULL, field =
   where <- atlas_space(object, atlas_key)
   key <- key_name(key_added, atlas_key, "fixed_points")
   types <- cell_types(object, type_column(object, groupby, NULL), where$cells)
-  flow <- kernel_field(object, where, field, velocity, seed, n_threads, sampled = FALSE)
+  flow <- kernel_field(object, where, field, velocity, seed, n_threads)
   record <- located(atlas_fixed_points(where$atlas, flow$field, n_threads), where, flow)
   if (!is.null(types)) record$cell_type <- nearest_types(where, types, record$points, n_threads)
   if (flag("verbose", verbose)) {
-    message(nrow(record$points), " fixed points of ", flow$source, ": ", toString(record$stability))
+    message(nrow(record$points), " fixed points of ", flow$text, ": ", toString(record$stability))
   }
   set_record(object, key, record)
 }
@@ -44,13 +44,16 @@ RunAtlasFixedPoints <- function(object, groupby = NULL, velocity = NULL, field =
 located <- function(record, where, flow) {
   near <- engine("atl_nearest_cells", list(where$X, input("points", record$points)))$arrays
   params <- c(list(atlas_key = where$key), flow$params)
-  c(record, list(nearest = where$cells[near$cell], distance = near$distance, params = params))
+  c(record, list(
+    nearest = where$cells[near$cell], distance = near$distance, params = params,
+    fingerprint = flow$fingerprint
+  ))
 }
 
 #' @rdname RunAtlasFixedPoints
 #' @export
 GetAtlasFixedPoints <- function(object, key = "atlas_fixed_points") {
-  stored(object, key, "stability", "RunAtlasFixedPoints(object)")
+  reviewed(object, "fixed_points", key, "stability")
 }
 
 #' @rdname RunAtlasFixedPoints
@@ -60,21 +63,17 @@ RunAtlasLeastActionPath <- function(object, start, end, n_points = 100, groupby 
                                     key_added = NULL, verbose = TRUE, n_threads = NULL) {
   where <- atlas_space(object, atlas_key)
   key <- key_name(key_added, atlas_key, "least_action_path")
-  types <- cell_types(object, type_column(object, groupby, NULL), where$cells)
   centre <- function(cells, name) {
-    if (is_name(cells) && !cells %in% where$cells && cells %in% types) {
-      cells <- where$cells[types %in% cells]
-    }
-    chosen <- coordinates(where, select_cells(object, where, cells, name))
+    chosen <- coordinates(where, select_cells(object, where, cells, name, groupby))
     arguments <- list(input(name, chosen), input(name, colMeans(chosen)))
     chosen[engine("atl_nearest_cells", arguments)$arrays$cell, ]
   }
   x <- centre(start, "start")
   y <- centre(end, "end")
-  flow <- kernel_field(object, where, field, velocity, seed, n_threads, sampled = FALSE)
+  flow <- kernel_field(object, where, field, velocity, seed, n_threads)
   path <- atlas_least_action_path(where$atlas, flow$field, x, y, n_points, n_threads)
   if (flag("verbose", verbose)) {
-    message(sprintf("a path with the action %.4g against %s", path$action, flow$source))
+    message(sprintf("a path with the action %.4g against %s", path$action, flow$text))
   }
   set_record(object, key, located(path, where, flow))
 }
@@ -82,7 +81,7 @@ RunAtlasLeastActionPath <- function(object, start, end, n_points = 100, groupby 
 #' @rdname RunAtlasFixedPoints
 #' @export
 GetAtlasLeastActionPath <- function(object, key = "atlas_least_action_path") {
-  stored(object, key, "actions", "RunAtlasLeastActionPath(object, start, end)")
+  reviewed(object, "least_action_path", key, "actions")
 }
 
 #' @rdname RunAtlasFixedPoints
@@ -93,13 +92,13 @@ GetAtlasJacobian <- function(object, regulators, effectors = NULL, cells = NULL,
   where <- atlas_space(object, atlas_key)
   points <- coordinates(where, select_cells(object, where, cells %||% where$cells, "cells"))
   effectors <- effectors %||% regulators
-  flow <- kernel_field(object, where, field, velocity, seed, n_threads, sampled = FALSE)
+  flow <- kernel_field(object, where, field, velocity, seed, n_threads)
   found <- run_on("atl_dataset_jacobian", list(dataset = dataset(object, where)),
     list(flow$field, input("cells", points)),
     regulators = json_list(regulators), effectors = json_list(effectors), n_threads = n_threads
   )
   if (flag("verbose", verbose)) {
-    message("the Jacobian of ", flow$source, ", in the genes of ", origin(found))
+    message("the Jacobian of ", flow$text, ", in the genes of ", origin(found))
   }
   `dimnames<-`(found$arrays$jacobian, list(rownames(points), effectors, regulators))
 }

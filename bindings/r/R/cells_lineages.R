@@ -1,7 +1,7 @@
 #' Lineages, and the genes behind them
 #'
 #' * `RunAtlasLineages()` traces a curve on the atlas from the `start` cells to each fate. The
-#'   stored fates of all cells serve, unless `terminal`, `velocity` or `field` is given; otherwise
+#'   stored fates of all cells serve, unless they are out of date or `terminal` is given; otherwise
 #'   [RunAtlasTerminalStates()] and [RunAtlasFates()] are run first.
 #' * `GetAtlasDrivers()` ranks the genes by their correlation with a fate's probability. That is
 #'   association, not cause. There is no p-value: the fates were made from the same genes, so none
@@ -10,8 +10,8 @@
 #'   pseudotime and weights as known, so they are the least uncertainty that there is.
 #' @inheritParams shared_arguments
 #' @inheritParams RunAtlasFates
-#' @param start Cells, chosen as for [RunAtlasTrajectories()]. By default the root of
-#'   [RunAtlasDirection()], or else the initial states.
+#' @param start Cells, chosen as for [RunAtlasTrajectories()]. By default the stored root, or
+#'   else the initial states.
 #' @param key,key_added The key of the lineages, which also begins the names of the columns.
 #' @param fate A stored fate. Otherwise it is solved for, as a terminal state or as a cell type
 #'   beside those.
@@ -41,95 +41,27 @@
 RunAtlasLineages <- function(object, start = NULL, terminal = NULL, groupby = NULL, velocity = NULL,
                              field = NULL, seed = 0, atlas_key = "atlas", key_added = NULL,
                              verbose = TRUE, n_threads = NULL) {
-  where <- atlas_space(object, atlas_key)
-  key <- key_name(key_added, atlas_key, "lineages")
-  flag("verbose", verbose)
-  steps <- earlier_steps(object, where, groupby, velocity, field, seed, n_threads)
-  usual <- is.null(velocity) && is.null(field)
-  fates <- records(object)[[paste0(atlas_key, "_fates")]]
-  if (usual && is.null(terminal) && identical(fates$params$direction, "forward")) {
-    terminal <- fates$params$terminal
-    if (mean(where$cells %in% rownames(fates$probability)) < 0.5) fates <- NULL
-  } else {
-    fates <- NULL
-  }
-  if (is.null(fates$params$terminal)) object <- steps$fates(object, terminal)
-  fates <- GetAtlasFates(object, paste0(atlas_key, "_fates"))
-  names <- fates$params$terminal %||%
-    bad_input("the flow has no terminal state; pass the types to end in as terminal")
-  root <- intersect(records(object)[[paste0(atlas_key, "_direction")]]$root, where$cells)
-  if (usual && length(root) > 0) start <- start %||% root
-  if (is.null(start)) {
-    object <- steps$states(object)
-    initial <- cell_types(object, paste0(atlas_key, "_initial"), where$cells)
-  } else {
-    initial <- factor(seq_along(where$cells) %in% select_cells(object, where, start, "start"), TRUE)
-  }
-  if (verbose) message("lineages along ", steps$source, " to ", toString(names))
-  trace_lineages(object, where, key, fates, initial, n_threads)
-}
-
-trace_lineages <- function(object, where, key, fates, initial, n_threads) {
-  names <- fates$params$terminal
-  tables <- lapply(unname(fates[c("probability", "standard_error")]), function(values) {
-    input("fates", values[match(where$cells, rownames(values)), names, drop = FALSE])
-  })
-  arguments <- c(list(where$atlas, where$X), tables, list(type_codes(initial)))
-  record <- engine("atl_lineages", arguments, n_threads = n_threads)$arrays
-  dimnames(record$weights) <- dimnames(record$pseudotime) <- list(where$cells, names)
-  rownames(record$curves) <- names(record$lengths) <- names
-  record$params <- list(atlas_key = where$key)
-  columns <- as.data.frame(cbind(record$weights, record$pseudotime))
-  names(columns) <- paste0(key, rep(c("_", "_pseudotime_"), each = length(names)), names)
-  set_record(set_columns(object, where$cells, columns), key, record)
-}
-
-# Functions that add the states, unless they are there, and the fates, along one field.
-earlier_steps <- function(object, where, groupby, velocity, field, seed, n_threads) {
-  flow <- kernel_field(object, where, field, velocity, seed, n_threads)
-  run <- function(step, suffix, object, ...) {
-    object <- step(object, ...,
-      groupby = groupby, field = flow$field, seed = seed, atlas_key = where$key, verbose = FALSE,
-      n_threads = n_threads
-    )
-    record <- records(object)[[paste0(where$key, suffix)]]
-    record$params[names(flow$params)] <- flow$params
-    set_record(object, paste0(where$key, suffix), record)
-  }
-  states <- function(object) {
-    stored <- paste0(where$key, "_terminal") %in% colnames(cell_table(object))
-    if (stored) object else run(RunAtlasTerminalStates, "_states", object)
-  }
-  fates <- function(object, terminal = NULL) {
-    if (is.null(terminal)) object <- states(object)
-    run(RunAtlasFates, "_fates", object, terminal = terminal)
-  }
-  list(states = states, fates = fates, source = flow$source)
+  run_step("lineages", object, atlas_key, list(start = start),
+    terminal = json_list(terminal), groupby = groupby, velocity = velocity, field = field,
+    seed = seed, key_added = key_added, verbose = verbose, n_threads = n_threads
+  )$object
 }
 
 #' @rdname RunAtlasLineages
 #' @export
 GetAtlasLineages <- function(object, key = "atlas_lineages") {
-  stored(object, key, "curves", "RunAtlasLineages(object)")
+  in_r_idiom(reviewed(object, "lineages", key, "curves"))
 }
 
 #' @rdname RunAtlasLineages
 #' @export
 GetAtlasDrivers <- function(object, fate, cells = NULL, assay = NULL, groupby = NULL, seed = 0,
                             atlas_key = "atlas", verbose = TRUE, n_threads = NULL) {
-  where <- atlas_space(object, atlas_key)
-  if (length(fate) != 1) bad_input("fate has %d values; pass one", length(fate))
-  fate <- as.character(fate)
-  known <- records(object)[[paste0(atlas_key, "_fates")]]$probability
-  if (!fate %in% colnames(known) || !any(known[, fate] > 0, na.rm = TRUE)) {
-    fates <- solve_for(object, where, fate, groupby, seed, n_threads)
-    known <- fates$probability
-    if (flag("verbose", verbose)) {
-      message("no stored fate is ", fate, "; solved for ", toString(fates$params$terminal))
-    }
-  }
-  probability <- known[match(where$cells, rownames(known)), fate]
-  if (!is.null(cells)) probability[-select_cells(object, where, cells, "cells")] <- NA
+  where <- stored_space(object, atlas_key)
+  probability <- run_step("probability", object, atlas_key, list(cells = cells),
+    where = where, fate = as.character(fate), groupby = groupby, seed = seed, verbose = verbose,
+    n_threads = n_threads
+  )$results$probability
   held <- list(dataset = dataset(object, where, an_assay(object, assay)))
   found <- run_on("atl_dataset_drivers", held, list(column("fate", probability)),
     n_threads = n_threads
@@ -137,32 +69,14 @@ GetAtlasDrivers <- function(object, fate, cells = NULL, assay = NULL, groupby = 
   data.frame(found[-1], row.names = make.unique(main_matrix(object, assay)$genes)[found$gene])
 }
 
-solve_for <- function(object, where, fate, groupby, seed, n_threads) {
-  steps <- earlier_steps(object, where, groupby, NULL, NULL, seed, n_threads)
-  object <- steps$states(object)
-  key <- paste0(where$key, "_terminal")
-  states <- as.character(cell_column(object, key, where$cells))
-  if (!fate %in% states) {
-    types <- cell_types(object, type_column(object, groupby, NULL), where$cells)
-    if (!fate %in% types) {
-      bad_input(
-        "fate is \"%s\"; pass one of the terminal states %s or of the cell types %s",
-        fate, listing(sort(unique(states))), listing(levels(types), 30)
-      )
-    }
-    object <- annotate(object, where, key, factor(replace(states, types %in% fate, fate)))
-  }
-  GetAtlasFates(steps$fates(object), paste0(where$key, "_fates"))
-}
-
 #' @rdname RunAtlasLineages
 #' @export
 GetAtlasGeneTrends <- function(object, genes = NULL, assay = NULL, n_points = 100,
                                key = "atlas_lineages", n_threads = NULL) {
   record <- GetAtlasLineages(object, key)
-  where <- atlas_space(object, record$params$atlas_key)
+  where <- stored_space(object, record$params$atlas_key)
   tables <- lapply(unname(record[c("weights", "pseudotime")]), function(values) {
-    input("the lineages", values[match(where$cells, rownames(values)), , drop = FALSE])
+    input("the lineages", at_cells(values, where$cells))
   })
   held <- list(dataset = dataset(object, where, an_assay(object, assay)))
   found <- run_on("atl_dataset_trends", held, tables,

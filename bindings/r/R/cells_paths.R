@@ -3,7 +3,7 @@
 #' Fits a field to the cells' velocities, and follows it from each of the `start` cells.
 #' @inheritParams shared_arguments
 #' @inheritParams atlas_integrate
-#' @param start Cells, by names, numbers, a mask, or values of columns like
+#' @param start Cells, by type, names, numbers, a mask, or values of columns like
 #'   `list(cell_type = "Ductal")`. By default, 200 evenly spaced cells.
 #' @param direction `"forward"`, `"backward"` or `"both"`.
 #' @param key,key_added The key of the paths.
@@ -37,7 +37,7 @@ RunAtlasTrajectories <- function(object, start = NULL, t_end = NULL, n_steps = 5
     if (direction != "both") direction <- "backward"
   }
   start <- start %||% where$cells[evenly(length(where$cells), 200)]
-  rows <- select_cells(object, where, start, "start")
+  rows <- select_cells(object, where, start, "start", groupby)
   groupby <- type_column(object, groupby, start)
   types <- cell_types(object, groupby, where$cells)
   flow <- find_field(object, where, field, velocity, seed, n_threads)
@@ -51,13 +51,14 @@ RunAtlasTrajectories <- function(object, start = NULL, t_end = NULL, n_steps = 5
   paths <- with_nearest_cells(paths, where, types, n_threads)
   paths$start <- where$cells[rows]
   if (!is.function(flow$field)) paths$field <- atlas_to_bytes(flow$field)
+  paths$fingerprint <- flow$fingerprint
   t_end <- max(abs(paths$times))
   paths$params <- c(flow$params, list(
     atlas_key = atlas_key, reduction = where$reduction, dims = where$dims,
     t_end = t_end, direction = direction, noise = noise, groupby = groupby, seed = seed
   ))
   if (flag("verbose", verbose)) {
-    message(sprintf("%d paths along %s, %s for a time of %.4g", length(rows), flow$source,
+    message(sprintf("%d paths along %s, %s for a time of %.4g", length(rows), flow$text,
                     direction, t_end))
   }
   if (!is.null(types)) {
@@ -95,6 +96,8 @@ interpolate <- function(where, values, points) {
   engine("atl_interpolate", arguments)$arrays$values
 }
 
+type_codes <- function(types) column("types", replace(as.integer(types), is.na(types), 0L))
+
 nearest_types <- function(where, types, points, n_threads) {
   arguments <- list(where$X, type_codes(types), input("points", points))
   found <- engine("atl_nearest_types", arguments, n_threads = n_threads)
@@ -117,20 +120,25 @@ with_nearest_cells <- function(paths, where, types, n_threads) {
   paths
 }
 
-paths_space <- function(object, paths) cells_in(object, paths$params$reduction, paths$params$dims)
+paths_space <- function(object, paths) {
+  if (is.null(paths$params$reduction)) {
+    return(atlas_space(object, paths$params$atlas_key))
+  }
+  cells_in(object, paths$params$reduction, paths$params$dims)
+}
 
 #' @rdname RunAtlasTrajectories
 #' @export
 GetAtlasTrajectories <- function(object, key = "atlas_paths") {
-  paths <- stored(object, key, "points", "RunAtlasTrajectories(object)")
-  structure(paths, class = "atlas_trajectories")
+  structure(reviewed(object, "integrate", key, "points"), class = "atlas_trajectories")
 }
 
 #' @rdname RunAtlasTrajectories
 #' @export
 GetAtlasField <- function(object, velocity = NULL, atlas_key = "atlas", seed = 0,
                           n_threads = NULL, verbose = FALSE) {
-  flow <- find_field(object, atlas_space(object, atlas_key), NULL, velocity, seed, n_threads)
-  if (flag("verbose", verbose)) message("the field of ", flow$source)
+  where <- c(stored_space(object, atlas_key), key = atlas_key)
+  flow <- kernel_field(object, where, NULL, velocity, seed, n_threads)
+  if (flag("verbose", verbose)) message("the field of ", flow$text)
   flow$field
 }

@@ -9,8 +9,27 @@ cell_column <- function(object, name, cells) {
   table[[name]][match(cells, cell_names(object))]
 }
 
-# The rows, in a space, of cells that are chosen by names, numbers, a mask or a list of values.
-select_cells <- function(object, where, chosen, name) {
+# The rows, in a space, of cells that are chosen by names, types, numbers, a mask or a list.
+select_cells <- function(object, where, chosen, name, groupby = NULL) {
+  typed <- of_types(object, where, chosen, groupby)
+  if (is.null(typed)) listed_cells(object, where, chosen, name) else which(!is.na(typed))
+}
+
+# A label for each of the chosen types, or else one for all the chosen cells. Others have NA.
+cell_groups <- function(object, where, chosen, name, groupby) {
+  of_types(object, where, chosen, groupby) %||%
+    factor(seq_along(where$cells) %in% listed_cells(object, where, chosen, name), TRUE)
+}
+
+# NULL unless all that is chosen are cell types. The name of a cell comes before a type's.
+of_types <- function(object, where, chosen, groupby) {
+  if (is.character(chosen) && length(chosen) > 0 && !any(chosen %in% where$cells)) {
+    types <- cell_types(object, type_column(object, groupby, NULL), where$cells)
+    if (all(chosen %in% levels(types))) factor(types, unique(chosen))
+  }
+}
+
+listed_cells <- function(object, where, chosen, name) {
   everyone <- cell_names(object)
   if (is.list(chosen)) {
     chosen <- where$cells[matching(object, where$cells, chosen, name)]
@@ -32,7 +51,7 @@ select_cells <- function(object, where, chosen, name) {
   rows <- match(chosen, where$cells)
   if (anyNA(rows)) {
     bad_input(
-      "%s has \"%s\", which is not a cell of \"%s\"; to choose by a column, pass %s",
+      "%s has \"%s\", which is not a cell of \"%s\", nor a cell type; to choose by a column, pass %s",
       name, chosen[is.na(rows)][1], where$reduction, "list(<column> = <value>)"
     )
   }
@@ -62,15 +81,33 @@ type_column <- function(object, groupby, start) {
   if (!is.null(groupby)) {
     return(groupby)
   }
+  found <- do.call(engine, c("atl_type_column", lapply(column_kinds(object, start), json)))
+  if (nzchar(found$info$column)) found$info$column
+}
+
+# The columns by what they hold, and those that chose the `start` cells.
+column_kinds <- function(object, start) {
   table <- cell_table(object)
-  those <- function(test) json_list(Filter(function(key) test(table[[key]]), names(table)))
-  found <- engine("atl_type_column",
+  those <- function(test) Filter(function(key) test(table[[key]]), names(table))
+  kinds <- list(
     labels = those(function(x) is.factor(x) || is.character(x)), whole = those(is.integer),
-    others = json_list(names(table)), chosen = json_list(if (is.list(start)) names(start))
-  )$info$column
-  if (nzchar(found)) found
+    others = names(table), chosen = if (is.list(start)) names(start)
+  )
+  lapply(kinds, function(keys) I(as.character(keys)))
 }
 
 cell_types <- function(object, groupby, cells) {
   if (!is.null(groupby)) factor(cell_column(object, groupby, cells))
+}
+
+# A column, or values for all the object's cells, in the order of a space's.
+per_cell <- function(object, where, name, value) {
+  if (is_name(value)) {
+    return(cell_column(object, value, where$cells))
+  }
+  cells <- names(value) %||% if (length(value) == length(cell_names(object))) cell_names(object)
+  if (!is.atomic(value) || !all(where$cells %in% cells)) {
+    bad_input("%s must be the name of a column, or have one value for each cell", name)
+  }
+  unname(value)[match(where$cells, cells)]
 }

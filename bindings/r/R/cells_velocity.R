@@ -1,28 +1,12 @@
 # The velocities, or the field, that the engine finds in a container or is given.
 
-# Returns a stored `field`, or the velocities `V` as an input and their `rows` (NULL for all).
-find_velocities <- function(object, where, velocity, n_threads, ...) {
-  name <- if (is_name(velocity)) find_reduction(object, velocity) %||% velocity
-  given <- if (!is.null(velocity) && is.null(name)) given_velocities(velocity, where$cells)
-  if (!is.null(given)) name <- given[[1]]$fields$name
-  held <- dataset(object, where, first = given)
-  found <- run_on("atl_dataset_velocities", list(dataset = held), list(where$atlas),
-    name = name, ..., n_threads = n_threads
-  )
-  result <- list(source = origin(found), params = list(field = found$info$source))
-  if (nzchar(found$info$link)) result$params$link <- found$info$link
-  result$rows <- found$arrays$rows
-  if (is.null(found$arrays$item)) {
-    return(c(result, list(V = input("velocity", found$arrays$vectors))))
+# The engine's `name` for the argument `velocity`, and its `items` if it is not in the object.
+velocity_items <- function(object, where, velocity) {
+  if (is.null(velocity) || is_name(velocity)) {
+    return(list(name = if (!is.null(velocity)) find_reduction(object, velocity) %||% velocity))
   }
-  item <- held$items[[found$arrays$item]]
-  if (item$fields$kind == "field") {
-    return(c(result, item["field"]))
-  }
-  V <- item$values
-  wanted <- item$rows[result$rows %||% TRUE]
-  if (!identical(wanted, seq_len(nrow(V)))) V <- V[wanted, , drop = FALSE]
-  c(result, list(V = with_columns(input("velocity", V), found$arrays$columns)))
+  items <- given_velocities(velocity, where$cells)
+  list(name = items[[1]]$fields$name, items = items)
 }
 
 # The items of a matrix of velocities, or of velociraptor's result. The velocities come first.
@@ -70,21 +54,22 @@ velocity_rows <- function(names, count, cells) {
   rows
 }
 
-# The field to follow, and where it came from. If `sampled`, a large cloud is not used whole.
-find_field <- function(object, where, field, velocity, seed, n_threads, sampled = FALSE) {
-  if (!is.null(field)) {
-    params <- list(field = "the given field")
-    return(list(field = given_field(field, velocity), source = params$field, params = params))
-  }
-  found <- find_velocities(object, where, velocity, n_threads, sampled = sampled)
-  X <- if (is.null(found$rows)) where$X else coordinates(where, found$rows)
-  found$field <- found$field %||% atlas_field_fit(X, found$V, seed = seed, n_threads = n_threads)
-  found
+# The `field` to follow, and where it came from: as `text`, as `params` and as a `fingerprint`.
+kernel_field <- function(object, where, field, velocity, seed, n_threads) {
+  flow <- run_step("field", object, where$key,
+    where = where, field = field, velocity = velocity, seed = seed, n_threads = n_threads
+  )$results
+  flow$field <- atlas_from_bytes(flow$field)
+  flow
 }
 
-kernel_field <- function(object, where, field, velocity, seed, n_threads, sampled = TRUE) {
-  if (is.function(field)) bad_input("field is a function; pass atlas_field_fit(X, field(X)) here")
-  find_field(object, where, field, velocity, seed, n_threads, sampled)
+# The same, where a function will do.
+find_field <- function(object, where, field, velocity, seed, n_threads) {
+  if (!is.function(field)) {
+    return(kernel_field(object, where, field, velocity, seed, n_threads))
+  }
+  text <- "the given field"
+  list(field = given_field(field, velocity), text = text, params = list(field = text))
 }
 
 given_field <- function(field, velocity) {
@@ -95,16 +80,17 @@ given_field <- function(field, velocity) {
   field
 }
 
+fitted_field <- function(field, velocity) {
+  if (is.function(field)) bad_input("field is a function; pass atlas_field_fit(X, field(X)) here")
+  given_field(field, velocity)
+}
+
 # Each cell's own velocity, or a field's value there.
 cell_velocities <- function(object, where, field, velocity, n_threads) {
-  if (is.null(field)) {
-    found <- find_velocities(object, where, velocity, n_threads, per_cell = TRUE)
-    if (is.null(found$field)) {
-      return(found$V)
-    }
-    field <- found$field
-  } else if (is.function(given_field(field, velocity))) {
-    return(input("the result of field", field(coordinates(where))))
+  if (is.function(field)) {
+    return(input("the result of field", given_field(field, velocity)(coordinates(where))))
   }
-  input("velocity", predict(field, where$X, n_threads = n_threads))
+  input("velocity", run_step("velocities", object, where$key,
+    where = where, field = field, velocity = velocity, n_threads = n_threads
+  )$results$vectors)
 }

@@ -61,6 +61,13 @@ embedding <- function(object, name) {
   as.matrix(SingleCellExperiment::reducedDim(object, name))
 }
 
+# An embedding with the names that `set_reduction` was given for its columns.
+named_table <- function(object, name) {
+  values <- embedding(object, name)
+  if (is_seurat(object)) colnames(values) <- object@reductions[[name]]@misc$columns
+  values
+}
+
 # Genes x dimensions, or NULL.
 gene_loadings <- function(object, name) {
   values <- if (is_seurat(object)) {
@@ -73,14 +80,18 @@ gene_loadings <- function(object, name) {
 
 records <- function(object) if (is_seurat(object)) object@misc else S4Vectors::metadata(object)
 
+record_entry <- function(object, key, entry) {
+  record <- records(object)[[key]]
+  if (is.list(record)) record[[entry]]
+}
+
 # What an earlier step left under a key, which has the given entry.
 stored <- function(object, key, entry, step) {
   if (!is_name(key)) wrong_kind("the key", key, "pass one name")
-  record <- records(a_container(object))[[key]]
-  if (!is.list(record) || is.null(record[[entry]])) {
+  if (is.null(record_entry(a_container(object), key, entry))) {
     bad_input("the object has no \"%s\" of atlaslearn; run %s first", key, step)
   }
-  record
+  records(object)[[key]]
 }
 
 set_record <- function(object, key, record) {
@@ -92,7 +103,7 @@ set_record <- function(object, key, record) {
   object
 }
 
-# Writes columns of values for the given cells. Other cells get NA.
+# Writes columns of values for the given cells. Other cells get NA, and NULL removes a column.
 set_columns <- function(object, cells, columns) {
   rows <- match(cell_names(object), cells)
   for (name in names(columns)) {
@@ -102,8 +113,11 @@ set_columns <- function(object, cells, columns) {
   object
 }
 
+# Columns that have names keep them: in a data frame, as in an AnnData, or beside Seurat's own.
 set_reduction <- function(object, name, values, assay = NULL) {
+  columns <- colnames(values)
   if (!is_seurat(object)) {
+    if (!is.null(columns)) values <- as.data.frame(values)
     SingleCellExperiment::reducedDim(object, name) <- values
     return(object)
   }
@@ -111,11 +125,12 @@ set_reduction <- function(object, name, values, assay = NULL) {
   colnames(values) <- paste0(key, seq_len(ncol(values)))
   if (!isTRUE(assay %in% names(object@assays))) assay <- object@active.assay
   object@reductions[[name]] <- SeuratObject::CreateDimReducObject(values, key = key, assay = assay)
+  object@reductions[[name]]@misc$columns <- columns
   object
 }
 
 reduction_assay <- function(object, name) {
-  if (is_seurat(object)) object@reductions[[name]]@assay.used
+  if (is_seurat(object) && name %in% names(object@reductions)) object@reductions[[name]]@assay.used
 }
 
 set_graph <- function(object, name, graph) {

@@ -6,7 +6,6 @@ matrix_item <- function(kind, name, label, values, rows = seq_len(nrow(values)),
   list(
     fields = list(kind = kind, name = name, label = label, n_columns = ncol(values), ...),
     genes = if (kind %in% c("loadings", "gene_values")) rownames(values),
-    values = values, rows = rows,
     read = function(i, j) as.matrix(values[rows[i], j, drop = FALSE])
   )
 }
@@ -44,19 +43,18 @@ reduction_items <- function(object, cells) {
   }))
 }
 
-direction_items <- function(object, own) {
-  is_field <- function(x) is.list(x) && is.raw(x[["field"]]) && is.matrix(x[["cells"]])
+direction_items <- function(object) {
+  is_field <- function(x) {
+    is.list(x) && all(c("field", "cells") %in% names(x)) && "atlas_key" %in% names(x[["params"]])
+  }
   fields <- Filter(is_field, as.list(records(object)))
   do.call(c, lapply(names(fields), function(key) {
-    field <- atlas_from_bytes(fields[[key]]$field)
+    field <- atlas_from_bytes(as_bytes(fields[[key]]$field))
     terms <- cbind(field$control_points, field$coefficients)
     item <- function(kind, values, ...) {
       matrix_item(kind, key, sprintf("the field \"%s\"", key), values, n_rows = nrow(values), ...)
     }
-    list(
-      c(item("field", terms, beta = field$beta, own = key == own), list(field = field)),
-      item("fitted", fields[[key]]$cells)
-    )
+    list(item("field", terms, beta = field$beta), item("fitted", fields[[key]]$cells))
   }))
 }
 
@@ -64,7 +62,7 @@ direction_items <- function(object, own) {
 dataset <- function(object, where, assay = reduction_assay(object, where$reduction), first = NULL) {
   own <- c(
     gene_items(gene_matrices(object, assay), where$cells), reduction_items(object, where$cells),
-    direction_items(object, paste0(where$key, "_direction"))
+    direction_items(object)
   )
   items <- c(first, own)
   lists <- unique(lapply(items, `[[`, "genes"))
@@ -83,17 +81,25 @@ dataset <- function(object, where, assay = reduction_assay(object, where$reducti
   )))
 }
 
-# Runs an operation on datasets, which are given by the names of their options.
-run_on <- function(.operation, .datasets, .arguments, ..., n_threads = NULL) {
+# Runs an operation on datasets, which are given by the names of their options. `.fetch` answers
+# its requests for values.
+run_on <- function(.operation, .datasets, .arguments, ..., .fetch = NULL, n_threads = NULL,
+                   progress = NULL) {
   items <- do.call(c, lapply(unname(.datasets), `[[`, "items"))
-  options <- c(lapply(.datasets, `[[`, "inventory"), list(..., n_threads = n_threads))
-  found <- do.call(engine, c(list(.operation, .arguments), options))
+  run <- function(operation, arguments, options) {
+    how <- list(n_threads = n_threads, progress = progress)
+    do.call(engine, c(list(operation, arguments), options, how))
+  }
+  found <- run(.operation, .arguments, c(lapply(.datasets, `[[`, "inventory"), list(...)))
   job <- found$handle
-  while (!is.null(found$arrays$asked_item)) {
-    asked <- found$arrays
-    item <- items[[asked$asked_item]]
-    block <- input(item$fields$label, item$read(asked$asked_rows, asked$asked_columns))
-    found <- engine("atl_job_tell", list(job, block), n_threads = n_threads, progress = FALSE)
+  while (!is.null(found$arrays$asked_item) || !is.null(found$info$asked)) {
+    reply <- if (is.null(found$info$asked)) {
+      item <- items[[found$arrays$asked_item]]
+      list(input(item$fields$label, item$read(found$arrays$asked_rows, found$arrays$asked_columns)))
+    } else {
+      .fetch(found$info$asked)
+    }
+    found <- run("atl_job_tell", list(job, reply[[1]]), reply[-1])
   }
   found
 }

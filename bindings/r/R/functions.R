@@ -61,12 +61,6 @@ solve_problem <- function(problem, X, values = NULL, n_threads = NULL, progress 
   run("atl_problem_solve", column("sums", run("atl_problem_sums", X, values)$arrays$sums))
 }
 
-# What a solved problem says of each cell.
-answers <- function(solution, X, types = NULL, n_threads = NULL, progress = NULL) {
-  arguments <- list(solution$handle, X, types)
-  engine("atl_answer", arguments, n_threads = n_threads, progress = progress)$arrays$values
-}
-
 new_function <- function(found, bytes) {
   about <- found$info$description
   note <- if (nzchar(about$note)) jsonlite::parse_json(about$note)

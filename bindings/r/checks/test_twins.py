@@ -18,6 +18,7 @@ RENAMED = {
     "VectorField.__call__": "predict.atlas_field",
     "VectorField.fit": "atlas_field_fit",
     "VectorField.jacobian": "atlas_field_jacobian",
+    "tl.analyze": "RunAtlasAnalysis",
     "tl.drivers": "GetAtlasDrivers",
     "tl.expression": "GetAtlasExpression",
     "tl.gene_trends": "GetAtlasGeneTrends",
@@ -34,8 +35,8 @@ MADE_BY_CALLING = {"Grassmann", "KleinBottle", "Sphere", "Torus", "VectorField"}
 # Arguments that follow R's or Seurat's custom, and those that R has no use for.
 SPELLINGS = {"adata": "object", "random_state": "seed", "n_pcs": "dims", "X": "newdata"}
 SPELLINGS.update(field="velocity", layer="assay")
-# Python's slice(None) is "all", and its root may come from scanpy's uns["iroot"].
-OTHER_DEFAULTS = {("tl.expression", "paths"): None, ("tl.pseudotime", "root"): ""}
+# Python's slice(None) is "all".
+OTHER_DEFAULTS = {("tl.expression", "paths"): None}
 DROPPED = {"self", "copy", "ax", "show", "options", "use_rep"}
 
 LIST_FORMALS = """

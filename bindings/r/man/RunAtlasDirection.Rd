@@ -24,7 +24,7 @@ RunAtlasDirection(
 ordered factor. Cells are transported from each time to the next. Like \code{pseudotime} and
 \code{growth}, it is the name of a column or one value a cell, with \code{NA} for unknown.}
 
-\item{root}{Cells, chosen like the \code{start} of \code{\link[=RunAtlasTrajectories]{RunAtlasTrajectories()}}.}
+\item{root}{A cell type, or cells chosen like the \code{start} of \code{\link[=RunAtlasTrajectories]{RunAtlasTrajectories()}}.}
 
 \item{pseudotime}{Any pseudotime.}
 
@@ -42,7 +42,8 @@ threads, and in Python and C. R's own random numbers are neither used nor change
 \item{n_threads}{The number of threads. By default, all cores.}
 }
 \value{
-The object, with a field that \code{\link[=GetAtlasField]{GetAtlasField()}} returns.
+The object, with a field that \code{\link[=GetAtlasField]{GetAtlasField()}} returns, and any times as numbers in the
+column \code{atlas_direction_time}.
 }
 \description{
 Makes a field from one of \code{time}, \code{root} and \code{pseudotime}. The other functions then follow it,

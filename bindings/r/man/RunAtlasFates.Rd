@@ -38,8 +38,9 @@ else the first of \code{cell_type}, \code{celltype}, \code{clusters}, \code{bulk
 \code{seurat_clusters}, \code{leiden} and \code{louvain}. Here and in \code{start} and \code{color}, \code{"ident"}
 stands for Seurat's \code{Idents()}.}
 
-\item{noise}{As for \code{\link[=atlas_integrate]{atlas_integrate()}}. On thin charts it spreads paths, by default, by a tenth
-of the manifold's diameter while they cross it; among soft ones it follows the speed.}
+\item{noise}{As for \code{\link[=atlas_integrate]{atlas_integrate()}}. Where a field is followed, by default it spreads paths
+on thin charts by a tenth of the manifold's diameter while they cross it; among soft ones it
+follows the speed.}
 
 \item{n_paths}{A number of paths to count from every start, in place of the solve.}
 
@@ -79,10 +80,10 @@ far a value moves with the layout of the charts and the sample of cells, or with
 sampling error. Cells that can reach no fate have \code{NaN}.
 }
 \description{
-A path's fate is the type of its nearest cell: the first of the \code{terminal} types that it meets,
-or else the type at \code{t_end}. With neither, paths end in the states of \code{\link[=RunAtlasTerminalStates]{RunAtlasTerminalStates()}},
-which are found if they are not stored. One solve gives the answer for every cell. Fates depend
-on \code{noise}, which the data does not determine.
+A path's fate is the first of the \code{terminal} types that it meets, or else its type at \code{t_end}.
+With neither, paths end in the states of \code{\link[=RunAtlasTerminalStates]{RunAtlasTerminalStates()}}, which are found and stored
+if they are missing or out of date. They walk on the charts, unless \code{noise} or \code{t_end} is given:
+then one solve follows the field, or with \code{n_paths} that many paths from each start do.
 }
 \examples{
 \dontshow{if (requireNamespace("SeuratObject", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -47,8 +47,8 @@ GetAtlasGeneTrends(
 \arguments{
 \item{object}{A Seurat object (version 4 or 5) or a SingleCellExperiment, with cell names.}
 
-\item{start}{Cells, chosen as for \code{\link[=RunAtlasTrajectories]{RunAtlasTrajectories()}}. By default the root of
-\code{\link[=RunAtlasDirection]{RunAtlasDirection()}}, or else the initial states.}
+\item{start}{Cells, chosen as for \code{\link[=RunAtlasTrajectories]{RunAtlasTrajectories()}}. By default the stored root, or
+else the initial states.}
 
 \item{terminal}{Cell types at which a path ends.}
 
@@ -105,7 +105,7 @@ the \code{mean} and the band's \code{lower} and \code{upper} ends.
 \description{
 \itemize{
 \item \code{RunAtlasLineages()} traces a curve on the atlas from the \code{start} cells to each fate. The
-stored fates of all cells serve, unless \code{terminal}, \code{velocity} or \code{field} is given; otherwise
+stored fates of all cells serve, unless they are out of date or \code{terminal} is given; otherwise
 \code{\link[=RunAtlasTerminalStates]{RunAtlasTerminalStates()}} and \code{\link[=RunAtlasFates]{RunAtlasFates()}} are run first.
 \item \code{GetAtlasDrivers()} ranks the genes by their correlation with a fate's probability. That is
 association, not cause. There is no p-value: the fates were made from the same genes, so none

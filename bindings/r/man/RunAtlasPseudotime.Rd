@@ -10,7 +10,7 @@
 \usage{
 RunAtlasPseudotime(
   object,
-  root,
+  root = NULL,
   atlas_key = "atlas",
   key_added = NULL,
   n_threads = NULL,
@@ -57,7 +57,8 @@ RunAtlasTransitionMatrix(
 \arguments{
 \item{object}{A Seurat object (version 4 or 5) or a SingleCellExperiment, with cell names.}
 
-\item{root}{Cells, chosen like the \code{start} of \code{\link[=RunAtlasTrajectories]{RunAtlasTrajectories()}}.}
+\item{root}{A cell type, or cells chosen like the \code{start} of \code{\link[=RunAtlasTrajectories]{RunAtlasTrajectories()}}. By
+default, the stored root.}
 
 \item{atlas_key}{The key under which \code{\link[=RunAtlas]{RunAtlas()}} stored the atlas.}
 
@@ -65,7 +66,7 @@ RunAtlasTransitionMatrix(
 
 \item{n_threads}{The number of threads. By default, all cores.}
 
-\item{method}{\code{"geodesic"}, along the surface, or \code{"diffusion"}, in the slow modes of the cells'
+\item{method}{\code{"geodesic"}, along the surface, or \code{"diffusion"}, through the cells'
 density. \code{"auto"} takes the second where the atlas has soft charts.}
 
 \item{seed}{A whole number. The same input and seed give the same result on any number of

@@ -50,8 +50,10 @@ The object, with the factors \code{atlas_terminal} and \code{atlas_initial}, whi
 cells of no state.
 }
 \description{
-A state is the tip of a lineage: up to 1\% of all the cells, or 30 if more. It is named after
-its commonest cell type, and states of one type are merged; without types they are numbered.
+The states are the ends and the roots of \code{\link[=RunAtlasBranches]{RunAtlasBranches()}}, found anew whatever was done to
+the stored ones. Each is named after its commonest cell type, as \code{"Beta"} and \code{"Beta 2"}, or else
+numbered. The branches are stored too, with their pseudotime unless \code{\link[=RunAtlasPseudotime]{RunAtlasPseudotime()}} has
+stored one.
 }
 \examples{
 \dontshow{if (requireNamespace("SeuratObject", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -38,7 +38,7 @@ GetAtlasField(
 \arguments{
 \item{object}{A Seurat object (version 4 or 5) or a SingleCellExperiment, with cell names.}
 
-\item{start}{Cells, by names, numbers, a mask, or values of columns like
+\item{start}{Cells, by type, names, numbers, a mask, or values of columns like
 \code{list(cell_type = "Ductal")}. By default, 200 evenly spaced cells.}
 
 \item{t_end}{Negative runs backward. By default, the time in which the field's mean speed covers

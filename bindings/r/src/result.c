@@ -42,7 +42,7 @@ static void fill(SEXP out, const atl_array *array, R_xlen_t rows, R_xlen_t size)
 
 static SEXP convert(const atl_array *array) {
   R_xlen_t rows = array->shape[0], size = 1;
-  if (strcmp(array->name, "bytes") == 0) {
+  if (strncmp(array->name, "bytes", 5) == 0) {
     SEXP bytes = Rf_allocVector(RAWSXP, rows);
     memcpy(RAW(bytes), array->data, (size_t)rows);
     return bytes;

@@ -59,18 +59,19 @@ for (kind in c("Seurat", "SingleCellExperiment")) {
     expect_refused(GetAtlasTrajectories(object), "run RunAtlasTrajectories")
     expect_refused(RunAtlas(object, dims = 1:4), "from 1 to 3")
     expect_refused(atlas_learn(object), "use RunAtlas")
-    expect_refused(follow(object, "early"), "choose by a column")
+    expect_refused(follow(object, "earliest"), "nor a cell type; to choose by a column")
     expect_refused(follow(object, list(cell_type = "Beta")), "it has \"early\", \"middle\"")
     expect_refused(follow(object, c(TRUE, FALSE)), "mask of 2 values")
     expect_refused(follow(object, 0), "from 1 to 500")
     expect_refused(follow(object, rep(FALSE, 500)), "selects no cell")
     expect_refused(follow(object, groupby = "kind"), "no column \"kind\"")
     expect_refused(follow(object, direction = "up"), "forward")
-    expect_refused(RunAtlasFates(object, terminal = "Beta"), "terminal has \"Beta\"")
+    expect_refused(RunAtlasFates(object, terminal = "Beta"), "terminal has \\['Beta'\\]")
   })
 
   test_that(paste(kind, "gets states, and fates by a solve"), {
-    expect_message(object <- RunAtlasTerminalStates(prepared()), "from \\[early\\] to \\[late\\]")
+    said <- "from ['early'] to ['late']"
+    expect_message(object <- RunAtlasTerminalStates(prepared()), said, fixed = TRUE)
     expect_true(all(strip$type[!is.na(column_of(object, "atlas_terminal"))] == "late"))
     fates <- GetAtlasFates(RunAtlasFates(prepared(), verbose = FALSE))
     expect_identical(fates$params$terminal, "late")

@@ -34,7 +34,7 @@ test_that("times, a root and a pseudotime each give a field", {
 test_that("lineages lead to their genes, and all of it is drawn", {
   cells <- fork()
   cells <- RunAtlasDirection(cells, root = which.min(cells$along), verbose = FALSE)
-  expect_message(cells <- RunAtlasLineages(cells), "lineages along the field")
+  expect_message(cells <- RunAtlasLineages(cells), "fates along the root into .*lineages to")
   expect_setequal(rownames(GetAtlasLineages(cells)$curves), c("left", "right"))
   expect_lt(max(cells$atlas_lineages_left[cells$cell_type == "right"]), 0.05)
   expect_gt(cor(cells$atlas_lineages_pseudotime_left, cells$along, "complete.obs"), 0.9)

@@ -1,0 +1,79 @@
+# Where the engine's writes go in a container, and how its tables are read back.
+
+store_writes <- function(object, where, found, starts) {
+  results <- made <- list()
+  for (write in found$info$writes) {
+    value <- written_value(write, found$arrays, where$cells)
+    if (write$slot == "result") {
+      results[[write$key]] <- value
+    } else if (write$slot == "record") {
+      made[[write$key]][write$entry] <- list(value)
+    } else if (write$slot == "column") {
+      object <- annotate(object, where, write$key, value)
+    } else {
+      named <- !is.null(colnames(value))
+      if (named && !is.null(starts)) value[-starts, ] <- NA
+      object <- store_table(object, where, write, value)
+      if (named) made[[write$record]][[write$entry]] <- value[starts %||% TRUE, , drop = FALSE]
+    }
+  }
+  for (key in names(made)) object <- set_record(object, key, in_r_idiom(made[[key]]))
+  list(object = object, results = results)
+}
+
+written_value <- function(write, arrays, cells) {
+  names <- as.character(write$names)
+  values <- if (!is.null(write$array)) arrays[[write$array]]
+  by_cell <- write$slot == "table" || (write$slot == "result" && is.matrix(values))
+  switch(write$kind,
+    plain = simplified(write$value),
+    frame = as.data.frame(lapply(write$value[names], simplified)),
+    labels = factor(values, seq_along(names), names),
+    cells = cells[values],
+    if (by_cell) `dimnames<-`(values, list(cells, if (length(names) > 0) names)) else values
+  )
+}
+
+# Parsed JSON, with vectors for its arrays, in which null is NaN.
+simplified <- function(value) {
+  if (!is.null(names(value))) {
+    return(lapply(value, simplified))
+  }
+  unlist(lapply(value, `%||%`, NaN)) %||% logical()
+}
+
+in_r_idiom <- function(record) {
+  record$params$seed <- record$params$seed %||% record$params$random_state
+  if (!is.null(record[["curves"]]) && !is.null(record[["names"]])) {
+    rownames(record$curves) <- names(record$lengths) <- as.character(record$names)
+  }
+  record
+}
+
+# A table is a reduction, so that it follows the cells. Values that a user would plot are columns
+# too, which replace those of the table before.
+store_table <- function(object, where, write, values) {
+  if (!is.null(colnames(values)) && write$entry != "standard_error") {
+    before <- table_columns(write$key, stored_table(object, write, where$cells[1]))
+    object <- set_columns(object, where$cells, sapply(before, function(name) NULL))
+    columns <- stats::setNames(as.data.frame(values), table_columns(write$key, values))
+    object <- set_columns(object, where$cells, columns)
+  }
+  set_reduction(object, write$key, values, reduction_assay(object, where$reduction))
+}
+
+table_columns <- function(key, table) sprintf("%s_%s", key, colnames(table))
+
+# A table's rows at some cells, or NULL. Without the reduction, as in objects of earlier releases,
+# its columns serve, which have followed any renaming, or else the record's own copy.
+stored_table <- function(object, at, cells) {
+  name <- find_reduction(object, at$key)
+  values <- if (is.null(name)) record_entry(object, at$record, at$entry) else named_table(object, name)
+  columns <- table_columns(at$key, values)
+  if (is.null(name) && length(columns) > 0 && all(columns %in% colnames(cell_table(object)))) {
+    names <- list(cell_names(object), colnames(values))
+    values <- `dimnames<-`(as.matrix(cell_table(object)[columns]), names)
+  }
+  rows <- match(cells, rownames(values))
+  if (!is.null(name) || !all(is.na(rows))) values[rows, , drop = FALSE]
+}
