@@ -11,12 +11,12 @@ import (
 )
 
 // covers returns the covers of these cells, and the cells' places on them. The stored ones are only a
-// cache: they serve for the same cells, order and seed, and so are what would be laid anew.
+// cache: they serve for the same cells, order, atlas and seed, and so are what would be laid anew.
 func (a *analysis) covers() cover.Placed {
 	if a.placed != nil {
 		return *a.placed
 	}
-	key, inputs := a.key(coversRecord), stamp.Words(a.identities()).With(a.Seed)
+	key, inputs := a.key(coversRecord), stamp.Words(a.identities()).With(a.Seed).With(uint64(a.modelID))
 	if kept, _ := a.stamp(key); kept.Parent == inputs {
 		data, table := a.get(entryAt(key, coversEntry, container.Bytes)).Bytes, a.get(a.placesAt()).Codes
 		if len(table) == 2*cover.Near*a.cells && kept.ID == stamp.Words(table).With(uint64(stamp.Bytes(data))) {
@@ -27,7 +27,7 @@ func (a *analysis) covers() cover.Placed {
 			}
 		}
 	}
-	placed := cover.Placed{Set: try(cover.Lay(a.ctx, a.gather(cover.Sample(a.cells, a.Seed)), a.Seed))}
+	placed := cover.Placed{Set: try(cover.Lay(a.ctx, a.model, a.gather(cover.Sample(a.cells, a.Seed)), a.Seed))}
 	a.each(func(block atlas.Points, _ int) {
 		own := try(placed.Place(a.ctx, block))
 		placed.Places.Marks, placed.Places.Weights = append(placed.Places.Marks, own.Marks...), append(placed.Places.Weights, own.Weights...)

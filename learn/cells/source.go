@@ -221,7 +221,7 @@ func (a *analysis) returnSource(s *source) {
 }
 
 func returnField(a *analysis) {
-	s := a.chooseSource(a.Field, a.givenID())
+	s := a.roundCycle(a.chooseSource(a.Field, a.givenID()))
 	data := try(a.fieldOf(s).MarshalBinary())
 	a.Writes = nil
 	a.put(resultAt(fieldEntry, container.Bytes), container.Value{Bytes: data})

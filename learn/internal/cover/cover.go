@@ -18,8 +18,9 @@ const (
 	priorMarks = 30
 	// The gap in two charts' own covariances is worked out for the closeCharts nearest to each; no tree takes a longer link.
 	closeCharts = 6
-	// Two charts touch if they share this many links between neighbours, and this share of the smaller one's.
-	touchingLinks, touchingShare = 3, 0.02
+	// Two charts touch if they share touchingLinks between neighbours, and touchingShare of the smaller one's.
+	// Thin charts meet at narrow seams, so seamShare of what is usual in the cover is enough too.
+	touchingLinks, touchingShare, seamShare = 3, 0.02, 0.25
 	// A part of a chart that no sheetNeighbors nearest join to the rest is a chart of its own, from sheetShare of the marks.
 	sheetNeighbors, sheetShare = 5, 0.2
 	// A piece lies apart if the gap to it is this many times the width of either side.
@@ -38,21 +39,28 @@ type Cover struct {
 
 	means, shared dense.Matrix
 	links         []float64
+	touching      float64 // the least share
 }
 
 // Len returns the number of charts.
 func (c *Cover) Len() int { return len(c.Members) }
 
-// Shared returns the number of links between the marks of two charts.
-func (c *Cover) Shared(i, j int) float64 { return c.shared.Row(i)[j] }
+// common returns the number of links between the marks of two charts.
+func (c *Cover) common(i, j int) float64 { return c.shared.Row(i)[j] }
 
 // share is never 0, so that the gap decides among charts with no link.
-func (c *Cover) share(i, j int) float64 { return (c.Shared(i, j) + 0.5) / min(c.links[i], c.links[j]) }
+func (c *Cover) share(i, j int) float64 { return (c.common(i, j) + 0.5) / min(c.links[i], c.links[j]) }
+
+// Contact says how closely two charts meet: it is 1 or more if they touch.
+func (c *Cover) Contact(i, j int) float64 {
+	if i == j || c.common(i, j) < touchingLinks {
+		return 0
+	}
+	return c.share(i, j) / c.touching
+}
 
 // Touch reports whether cells pass from one chart to the other with no gap.
-func (c *Cover) Touch(i, j int) bool {
-	return i != j && c.Shared(i, j) >= touchingLinks && c.share(i, j) >= touchingShare
-}
+func (c *Cover) Touch(i, j int) bool { return c.Contact(i, j) >= 1 }
 
 // Gap returns the distance between two charts' centres.
 func (c *Cover) Gap(i, j int) float64 { return dense.Distance(c.Centres.Row(i), c.Centres.Row(j)) }
@@ -164,6 +172,15 @@ func (s *Set) newCover(home []int32) (*Cover, dense.Matrix) {
 		}
 	}
 	c.links = c.shared.Sum()
+	closest := make([]float64, k)
+	for i := range k {
+		for j := range k {
+			if i != j {
+				closest[i] = max(closest[i], c.share(i, j))
+			}
+		}
+	}
+	c.touching = min(touchingShare, seamShare*stats.Median(closest))
 	scatters := dense.New(k, dim*dim)
 	for i, members := range c.Members {
 		offsets := dense.Select(s.Raw, members)
@@ -240,7 +257,7 @@ func (s *Set) pieces() []int32 {
 		return noise + widest
 	}
 	for _, i := range charts {
-		if gap := c.Gap(i, parent[i]) / apartWidths; gap <= noise || c.Shared(i, parent[i]) > 0 || gap <= max(width(i), width(parent[i])) {
+		if gap := c.Gap(i, parent[i]) / apartWidths; gap <= noise || c.common(i, parent[i]) > 0 || gap <= max(width(i), width(parent[i])) {
 			joined.Join(int32(i), int32(parent[i]))
 		}
 	}

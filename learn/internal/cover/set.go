@@ -11,6 +11,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"atlaslearn/atlas"
 	"atlaslearn/internal/anchors"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
@@ -26,6 +27,8 @@ const (
 	mostMarks = 5000
 	// neighbors smooth a mark, and link it. Fewer leave the noise in; more blur a rare branch into its parent.
 	neighbors = 10
+	// On a thin surface they are chosen among sheetCandidates times as many, some of which may lie on another sheet.
+	sheetCandidates = 3
 	// A mark is a stray, and a cell is far, past strayReaches times the distance within which most marks have their neighbours.
 	strayReaches, mostShare = 3, 0.95
 	// The covers have from fewestCharts to mostCharts, of at least chartMarks on average. Finer ones tile the
@@ -53,6 +56,7 @@ type Set struct {
 	Piece []int32
 	Seed  uint64
 
+	axes  dense.Matrix
 	index *knn.Index
 	reach float64
 }
@@ -62,20 +66,20 @@ func Sample(cells int, seed uint64) []int {
 	return anchors.SampleRows(cells, min(cells, mostMarks), seed)
 }
 
-// Lay makes the covers of some finite rows.
-func Lay(ctx context.Context, sample dense.Matrix, seed uint64) (*Set, error) {
+// Lay makes the covers of some finite rows. Their atlas, which may be nil, keeps close sheets of a thin surface apart.
+func Lay(ctx context.Context, model *atlas.Model, sample dense.Matrix, seed uint64) (*Set, error) {
 	advance := parallel.Stage(ctx, "laying covers", 2)
 	ctx = parallel.WithProgress(ctx, nil)
 	s := &Set{Points: ordered(sample), Seed: seed}
 	if s.Points.Rows < 2 {
 		return nil, check.Errorf("there are %d distinct cells; pass more", s.Points.Rows)
 	}
-	if err := s.link(ctx); err != nil {
+	if err := s.link(ctx, model); err != nil {
 		return nil, err
 	}
 	if kept := s.withoutStrays(); len(kept) < s.Points.Rows {
 		s.Points = dense.Select(s.Points, kept)
-		if err := s.link(ctx); err != nil {
+		if err := s.link(ctx, model); err != nil {
 			return nil, err
 		}
 	}
@@ -106,14 +110,44 @@ func ordered(sample dense.Matrix) dense.Matrix {
 	return dense.Select(sample, rows)
 }
 
-func (s *Set) link(ctx context.Context) (err error) {
-	if s.index, err = knn.Build(ctx, s.Points); err == nil {
-		s.Near, err = s.index.Graph(ctx, min(neighbors, s.Points.Rows-1))
+func (s *Set) link(ctx context.Context, model *atlas.Model) (err error) {
+	if s.index, err = knn.Build(ctx, s.Points); err != nil {
+		return err
+	}
+	k := min(neighbors, s.Len()-1)
+	if model == nil || model.Stored().NumSoft > 0 {
+		s.Near, err = s.index.Graph(ctx, k)
+	} else {
+		s.Near, err = s.onSheets(ctx, model, k)
 	}
 	if err == nil {
 		s.measureReach()
 	}
 	return err
+}
+
+// onSheets returns each mark's k nearest in its own chart of the atlas and those beside it, if it has so many.
+func (s *Set) onSheets(ctx context.Context, model *atlas.Model, k int) (knn.Result, error) {
+	found, err := s.index.Graph(ctx, min(sheetCandidates*k, s.Len()-1))
+	if err != nil {
+		return found, err
+	}
+	charts, xi, homes := model.NewCharts(), make([]float64, model.Dim()), make([]int, s.Len())
+	for mark := range homes {
+		homes[mark] = charts.Locate(xi, s.Points.Row(mark))
+	}
+	near := knn.Result{K: k}
+	for mark, home := range homes {
+		candidates, _ := found.Row(mark)
+		beside := slices.DeleteFunc(slices.Clone(candidates), func(other int32) bool {
+			return homes[other] != home && !slices.Contains(model.Neighbors(home), homes[other])
+		})
+		if len(beside) < k {
+			beside = candidates
+		}
+		near.Index = append(near.Index, beside[:k]...)
+	}
+	return near, nil
 }
 
 // radius returns the distance from a mark to the last of its neighbours.
@@ -161,9 +195,13 @@ func (s *Set) smooth() {
 	for mark := range s.Len() {
 		simd.Sub(centred.Row(mark), s.Points.Row(mark), mean)
 	}
-	s.Raw = turn(centred, carry.Axes(s.Points))
+	s.axes = carry.Axes(s.Points)
+	s.Raw = s.Reduce(centred)
 	s.Smooth = s.Average(s.Average(s.Raw))
 }
+
+// Reduce returns some vectors in the columns of Raw.
+func (s *Set) Reduce(vectors dense.Matrix) dense.Matrix { return turn(vectors, s.axes) }
 
 // turn returns the points' coordinates along some axes, which are rows.
 func turn(points, axes dense.Matrix) dense.Matrix {

@@ -14,10 +14,12 @@ import (
 const (
 	// A link closes a ring if the way round is this many times its own length. A tighter triangle has no room for a hole.
 	detour = 1.7
-	// ringLinks between neighbours make a link worth a look; the hole decides.
-	ringLinks = 3
+	// Half as close a touch as usual makes a link worth a look, for the hole decides.
+	ringContact = 0.5
 	// A ring is a loop if its thinnest rim holds holeContrast times the cells of its hole, and holeErrors standard errors more.
 	holeContrast, holeErrors = 3, 2.3
+	// Of the hundreds of rings in a cloud one may pass by chance, so witnesses covers must each have one.
+	witnesses = 2
 	// A flow goes round a loop if, on balance, this share of it runs one way.
 	roundShare = 0.5
 	// A ring is wide if it spans this share of the marks.
@@ -46,6 +48,8 @@ func (l *Loop) Aside(x []float64) float64 {
 	}
 	return math.Sqrt(least)
 }
+
+func (l *Loop) holed() bool { return l.contrast >= holeContrast && l.errors >= holeErrors }
 
 // Holds reports whether a point is too near the loop to be on a branch of its own.
 func (l *Loop) Holds(x []float64) bool { return l.Aside(x) < leastAside }
@@ -82,19 +86,21 @@ func (g *Guide) findLoops(ctx context.Context) error {
 			g.wide += 1 / float64(len(byCover))
 		}
 	}
-	holed := slices.DeleteFunc(slices.Concat(byCover...), func(l Loop) bool { return l.contrast < holeContrast || l.errors < holeErrors })
+	holed := slices.DeleteFunc(slices.Concat(byCover...), func(l Loop) bool { return !l.holed() })
 	slices.SortStableFunc(holed, func(a, b Loop) int { return cmp.Compare(b.errors, a.errors) })
 	for _, loop := range holed {
 		if loop.turns(&loop) != 0 && !slices.ContainsFunc(g.Loops, func(known Loop) bool { return known.turns(&loop) != 0 || known.Holds(loop.centre) }) {
-			loop.collect(byCover, g.follow(&loop)*loop.turns(&loop))
-			g.Loops = append(g.Loops, loop)
+			if loop.collect(byCover, g.follow(&loop)*loop.turns(&loop)) >= witnesses {
+				g.Loops = append(g.Loops, loop)
+			}
 		}
 	}
 	return err
 }
 
 // collect takes from each cover the ring that shows the loop best, and makes it turn in the given sense.
-func (l *Loop) collect(byCover [][]Loop, sense int) {
+// It returns the number that have a hole.
+func (l *Loop) collect(byCover [][]Loop, sense int) (holed int) {
 	l.Rings = make([][]int32, len(byCover))
 	for number, rings := range byCover {
 		if rings = slices.DeleteFunc(slices.Clone(rings), func(other Loop) bool { return l.turns(&other) == 0 }); len(rings) == 0 {
@@ -104,8 +110,11 @@ func (l *Loop) collect(byCover [][]Loop, sense int) {
 		if l.Rings[number] = slices.Clone(best.ring); l.turns(&best)*sense < 0 {
 			slices.Reverse(l.Rings[number])
 		}
-		l.Support += 1 / float64(len(byCover))
+		if l.Support += 1 / float64(len(byCover)); best.holed() {
+			holed++
+		}
 	}
+	return holed
 }
 
 // follow notes how any velocities or times run on a loop, and returns -1 if they run against its ring, or else 1.
@@ -114,7 +123,7 @@ func (g *Guide) follow(l *Loop) int {
 		l.Against = g.timed
 		return 1
 	}
-	f, net, gross := g.flowIn(g.Covers[l.Cover]), 0.0, 0.0
+	f, net, gross := g.currents[l.Cover], 0.0, 0.0
 	for i, chart := range l.ring {
 		rise := f.along(int(chart), int(l.ring[(i+1)%len(l.ring)]))
 		net, gross = net+rise, gross+math.Abs(rise)
@@ -135,9 +144,12 @@ func (g *Guide) rings(number int) (rings [][]int32) {
 	var others [][2]int
 	for i := range c.Len() {
 		for j := range i {
-			if inTree := g.InTree(number, i, j); inTree && c.Shared(i, j) > 0 {
+			if c.Contact(i, j) < ringContact {
+				continue
+			}
+			if g.InTree(number, i, j) {
 				link(i, j)
-			} else if !inTree && c.Shared(i, j) >= ringLinks {
+			} else {
 				others = append(others, [2]int{i, j})
 			}
 		}

@@ -6,7 +6,6 @@ import (
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
 	"atlaslearn/internal/stats"
-	"atlaslearn/learn/internal/cover"
 )
 
 // leastPotential is the share of the flow between charts that a potential must explain, or else the flow goes round.
@@ -25,19 +24,24 @@ func capped(velocities dense.Matrix) dense.Matrix {
 }
 
 // current holds the mean position and velocity of each chart of a cover.
-type current struct {
-	places, velocities dense.Matrix
-	way                []float64
-}
+type current struct{ places, velocities dense.Matrix }
 
-func (g *Guide) flowIn(c *cover.Cover) current {
-	return current{c.Means(g.Points), c.Means(g.Velocities), make([]float64, g.Points.Cols)}
+// ahead returns how far x lies ahead of a chart's mean, along the velocity of another.
+func (f current) ahead(x []float64, of, along int) (sum float64) {
+	for k, v := range f.velocities.Row(along) {
+		sum += v * (x[k] - f.places.Row(of)[k])
+	}
+	return sum
 }
 
 // along returns the integral of the velocity from one chart to another.
 func (f current) along(from, to int) float64 {
-	simd.Sub(f.way, f.places.Row(to), f.places.Row(from))
-	return (simd.Dot(f.way, f.velocities.Row(from)) + simd.Dot(f.way, f.velocities.Row(to))) / 2
+	return (f.ahead(f.places.Row(to), from, from) + f.ahead(f.places.Row(to), from, to)) / 2
+}
+
+// heading returns its mean on the way, from -1 to 1.
+func (f current) heading(from, to int) float64 {
+	return f.along(from, to) / (dense.Distance(f.places.Row(from), f.places.Row(to)) + 1e-200)
 }
 
 // potential returns the function whose gradient is nearest to the velocities, by least squares over the links of each cover.
@@ -45,7 +49,7 @@ func (g *Guide) potential() (atMarks []float64, circling bool) {
 	var whole, explained float64
 	atMarks = make([]float64, g.Len())
 	for number, c := range g.Covers {
-		k, f := c.Len(), g.flowIn(c)
+		k, f := c.Len(), g.currents[number]
 		laplacian, drive, total := dense.New(k, k), make([]float64, k), 0.0
 		for i := range k {
 			for j := range i {
@@ -66,8 +70,7 @@ func (g *Guide) potential() (atMarks []float64, circling bool) {
 		dense.SolveCholesky(laplacian.Data, heights, k, 1)
 		explained += simd.Dot(heights, drive)
 		for mark, chart := range c.Home {
-			simd.Sub(f.way, g.Points.Row(mark), f.places.Row(int(chart)))
-			atMarks[mark] += (heights[chart] + simd.Dot(f.way, f.velocities.Row(int(chart)))) / float64(len(g.Covers))
+			atMarks[mark] += (heights[chart] + f.ahead(g.Raw.Row(mark), int(chart), int(chart))) / float64(len(g.Covers))
 		}
 	}
 	return g.Average(g.Average(column(atMarks))).Data, explained <= leastPotential*whole

@@ -14,6 +14,8 @@ const (
 	// leastAside, in units of thickness, is how far a branch stands out from all the others. The charts that tile a
 	// Gaussian tube lie up to about 3 from its axis.
 	leastAside = 4
+	// longestTail is as far as the fringe of a Gaussian cloud lies from its middle, even in two dimensions.
+	longestTail = 2 * leastAside
 	// leastBranch is the fewest marks that make a branch.
 	leastBranch = 8
 	// A tip that lies before this share of the longest way must stand out further, in proportion: progenitors vary
@@ -60,10 +62,10 @@ func (s *skeleton) aside(chart int32) float64 {
 
 // leaf is one cover's reading of an end.
 type leaf struct {
-	cover     int
-	tip, base int32
-	own       []bool // the charts that lie past its last fork
-	outward   []float64
+	cover   int
+	tip     int32
+	own     []bool // the charts that lie past its last fork
+	outward []float64
 }
 
 // leaves grows a cover's skeleton from the origins and the loops. It takes the farthest chart in turn, and adds
@@ -89,6 +91,10 @@ func (g *Guide) leaves(number int) []leaf {
 			break
 		}
 		tip := slices.MaxFunc(open, func(i, j int32) int { return cmp.Compare(reach(i), reach(j)) })
+		if g.isTail(s, tip) {
+			open = slices.DeleteFunc(open, func(chart int32) bool { return chart == tip })
+			continue
+		}
 		s.add(tip)
 		tips, hasEnd[g.Piece[c.Members[tip][0]]] = append(tips, tip), true
 	}
@@ -100,6 +106,34 @@ func (g *Guide) leaves(number int) []leaf {
 		}
 	}
 	return s.describe(number, tips)
+}
+
+// isTail reports whether a chart is only the fringe of a round cloud: it is not far out, the cells thin towards it, and
+// a like number lie on the opposite side. In few dimensions charts tile such a cloud, and so make it look thinner than it is.
+func (g *Guide) isTail(s *skeleton, chart int32) bool {
+	tip, foot := s.cover.White.Row(int(chart)), s.foot(chart)
+	length, mirror := dense.Distance(tip, foot), slices.Clone(foot)
+	if length > longestTail {
+		return false
+	}
+	simd.Scale(2, mirror)
+	simd.Sub(mirror, mirror, tip)
+	about := func(x []float64) (marks float64) {
+		for mark := range g.Len() {
+			if simd.SqDist(x, g.WhiteSmooth.Row(mark)) < length*length/4 {
+				marks++
+			}
+		}
+		return marks
+	}
+	atTip := about(tip)
+	return about(mirror) > atTip/3 && about(foot) > 2*atTip
+}
+
+// foot returns the position of the skeleton's nearest chart to another.
+func (s *skeleton) foot(chart int32) []float64 {
+	on := slices.DeleteFunc(slices.Clone(s.Order), func(other int32) bool { return !s.on[other] })
+	return s.cover.White.Row(int(cover.Nearest(s.cover.White, on, s.cover.White.Row(int(chart)))))
 }
 
 // begin gives a skeleton the origins, the ways between them and the loops, and notes the pieces whose cells may just go round.
@@ -155,9 +189,9 @@ func (s *skeleton) describe(number int, tips []int32) (leaves []leaf) {
 		if children[tip] > 0 {
 			continue
 		}
-		l, chain := leaf{number, tip, tip, make([]bool, len(s.on)), make([]float64, s.cover.White.Cols)}, make([]bool, len(s.on))
-		for ; children[l.base] <= 1 && s.Previous(l.base) >= 0; l.base = s.Previous(l.base) {
-			chain[l.base] = true
+		l, chain := leaf{number, tip, make([]bool, len(s.on)), make([]float64, s.cover.White.Cols)}, make([]bool, len(s.on))
+		for chart := tip; children[chart] <= 1 && s.Previous(chart) >= 0; chart = s.Previous(chart) {
+			chain[chart] = true
 		}
 		for _, chart := range s.Order {
 			l.own[chart] = chain[s.stem[chart]]

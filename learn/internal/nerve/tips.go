@@ -26,7 +26,6 @@ type Tip struct {
 
 	votes   []float64 // for each mark, the share of those covers in which it is in the last chart
 	outward []float64
-	base    []int32 // marks at its last fork
 }
 
 // Tips returns those of all the covers, the best supported first.
@@ -44,7 +43,6 @@ func (g *Guide) Tips(ctx context.Context) (tips []Tip, err error) {
 		tip := Tip{Support: float64(len(same)) / float64(len(g.Covers)), votes: g.votes(same), outward: make([]float64, g.White.Cols)}
 		for _, l := range same {
 			simd.Axpy(1, l.outward, tip.outward)
-			tip.base = append(tip.base, g.Covers[l.cover].Members[l.base]...)
 		}
 		tips = append(tips, tip)
 	}

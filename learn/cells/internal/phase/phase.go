@@ -11,6 +11,7 @@ import (
 	"atlaslearn/internal/parallel"
 	"atlaslearn/internal/simd"
 	"atlaslearn/learn/cells/internal/branches"
+	"atlaslearn/learn/field"
 	"atlaslearn/learn/internal/cover"
 	"atlaslearn/learn/internal/nerve"
 )
@@ -20,6 +21,10 @@ const (
 	refits = 3
 	// Cells with no hole may yet be a cycle that is thicker than it is wide, if this share of the covers has a ring about most of them.
 	roughShare = 0.25
+	// Velocities go round a cloud if, on balance, this share of their turning about its middle is one way.
+	whirlShare = 0.7
+	// A cycle is all there is if it has this share of the marks.
+	wholeShare = 0.9
 )
 
 // Cycle holds each cell's phase, from 0 up to 2 pi, or NaN off the cycle.
@@ -27,6 +32,9 @@ type Cycle struct {
 	Phase    []float64
 	Support  float64
 	Warnings []string
+	// Field goes steadily round, if nearly all the cells are surely on the cycle. It was Fitted to those points.
+	Field  *field.Field
+	Fitted dense.Matrix
 }
 
 // Find takes the clearest loop that any velocities or times allow. The phase rises with the velocities, and is 0 at the root.
@@ -42,17 +50,26 @@ func Find(ctx context.Context, cells cover.Placed, d branches.Direction) (c Cycl
 	}
 	var marks []int32
 	var angles []float64
+	sure := true
 	if at := slices.IndexFunc(guide.Loops, func(l nerve.Loop) bool { return !l.Against }); at >= 0 {
 		marks, angles = onLoop(guide, &guide.Loops[at])
 		c.Support = guide.Loops[at].Support
-	} else if guide.Circling || (guide.Wide() >= roughShare && len(guide.Loops) == 0) {
-		marks, angles = roughly(guide)
+	} else if marks, angles = whirl(guide); marks != nil {
+		c.Warnings = []string{"the velocities go round, but the cells show no hole, so the phase is only their angle about their middle"}
+	} else if sure = false; guide.Wide() >= roughShare && len(guide.Loops) == 0 {
+		marks, angles = inPlane(guide.White, scatter(guide.WhiteSmooth, guide.WhiteSmooth))
 		c.Warnings = []string{"the cells show no cycle with a hole in it, so the phase is only their angle about their middle; it means nothing unless you know that they cycle"}
 	} else {
 		c.Warnings = []string{"the cells show no cycle, so the phase is NaN; if they divide, try components of the cell-cycle genes alone"}
 	}
-	circle := dense.Matrix{Rows: guide.Len(), Cols: 3, Data: make([]float64, 3*guide.Len())}
-	orient(guide, evidence.Roots, marks, evenOut(angles))
+	orient(guide, evidence, marks, angles)
+	if sure && float64(len(marks)) >= wholeShare*float64(guide.Len()) {
+		if c.Field, err = fitField(ctx, guide, evidence, marks, angles); err != nil {
+			return c, err
+		}
+		c.Fitted = dense.Select(guide.Points, marks)
+	}
+	circle := dense.New(guide.Len(), 3)
 	for i, mark := range marks {
 		copy(circle.Row(int(mark)), []float64{math.Cos(angles[i]), math.Sin(angles[i]), 1})
 	}
@@ -76,46 +93,69 @@ func onLoop(guide *nerve.Guide, loop *nerve.Loop) (marks []int32, angles []float
 	for range refits {
 		refit(dense.Select(guide.White, marks), angles)
 	}
-	return marks, angles
+	return marks, evenOut(angles)
 }
 
 // refit replaces the angles by those of the linear map that best predicts their cosines and sines.
 func refit(points dense.Matrix, angles []float64) {
 	n, dim := points.Rows, points.Cols+1
-	inputs, outputs, normal, coefficients := dense.New(n, dim), dense.New(n, 2), dense.Identity(dim), dense.New(dim, 2)
-	mean := points.Mean()
+	inputs, outputs, mean := dense.New(n, dim), dense.New(n, 2), points.Mean()
 	for i, angle := range angles {
 		simd.Sub(inputs.Row(i)[:dim-1], points.Row(i), mean)
 		inputs.Row(i)[dim-1] = 1
 		outputs.Row(i)[1], outputs.Row(i)[0] = math.Sincos(angle)
 	}
-	simd.TMulAdd(normal.Data, inputs.Data, inputs.Data, dim, n, dim)
-	simd.TMulAdd(coefficients.Data, inputs.Data, outputs.Data, dim, n, 2)
-	dense.Cholesky(normal.Data, dim)
-	dense.SolveCholesky(normal.Data, coefficients.Data, dim, 2)
-	simd.Mul(outputs.Data, inputs.Data, coefficients.Data, n, dim, 2)
+	simd.Mul(outputs.Data, inputs.Data, regress(inputs, outputs).Data, n, dim, 2)
 	for i := range angles {
 		angles[i] = math.Atan2(outputs.Row(i)[1], outputs.Row(i)[0])
 	}
 }
 
-// roughly returns all the marks, and their angles in the plane in which the smoothed ones spread most for their thickness.
-func roughly(guide *nerve.Guide) (marks []int32, angles []float64) {
-	n, dim := guide.White.Dims()
-	axes, spreads := dense.New(dim, dim), make([]float64, dim)
-	simd.TMulAdd(axes.Data, guide.WhiteSmooth.Data, guide.WhiteSmooth.Data, dim, n, dim)
-	dense.NewEigen(dim).Solve(spreads, axes.Data, axes.Data, dim)
+// scatter returns the sum of the outer products of two matrices' rows.
+func scatter(a, b dense.Matrix) dense.Matrix {
+	sum := dense.New(a.Cols, b.Cols)
+	simd.TMulAdd(sum.Data, a.Data, b.Data, a.Cols, a.Rows, b.Cols)
+	return sum
+}
+
+// whirl returns all the marks and their angles, if velocities turn them one way in some plane.
+func whirl(guide *nerve.Guide) (marks []int32, angles []float64) {
+	if guide.Velocities.Rows == 0 {
+		return nil, nil
+	}
+	velocities := guide.Velocities
+	spin := scatter(guide.Smooth, velocities)
+	simd.Sub(spin.Data, spin.Data, spin.Transposed().Data)
+	marks, angles = inPlane(guide.Raw, scatter(spin, spin))
+	course, net, gross, tangent := fitCourse(guide.Raw, angles), 0.0, 0.0, make([]float64, velocities.Cols)
+	for mark, angle := range angles {
+		course.tangent(tangent, angle)
+		turn := simd.Dot(tangent, velocities.Row(mark))
+		net, gross = net+turn, gross+math.Abs(turn)
+	}
+	if math.Abs(net) <= whirlShare*gross {
+		return nil, nil
+	}
+	return marks, angles
+}
+
+// inPlane returns all the marks, and their angles in the leading plane of a symmetric matrix, which it destroys.
+func inPlane(points, form dense.Matrix) (marks []int32, angles []float64) {
+	n, dim := points.Dims()
 	if dim < 2 {
 		return nil, nil
 	}
+	dense.NewEigen(dim).Solve(make([]float64, dim), form.Data, form.Data, dim)
 	flat := dense.New(2, n)
-	simd.MulT(flat.Data, axes.Data, guide.White.Data, 2, dim, n)
-	for axis := range 2 {
-		// The sign of an axis is left to rounding, so it is taken from the data.
-		simd.Scale(math.Copysign(1, flat.Row(axis)[n-1])/(dense.Norm(flat.Row(axis))+1e-200), flat.Row(axis))
-	}
+	simd.MulT(flat.Data, form.Data, points.Data, 2, dim, n)
+	// The axes within the plane are left to rounding, so they are taken from the data: the first points at the outermost mark.
+	x, y := flat.Row(0), flat.Row(1)
+	turn := math.Atan2(y[n-1], x[n-1])
+	simd.Rotate(y, x, math.Cos(turn), math.Sin(turn))
+	dense.Orthonormalize(flat.Data, 2, n)
+	simd.Scale(math.Copysign(1, y[n-2]), y)
 	for mark := range n {
-		marks, angles = append(marks, int32(mark)), append(angles, math.Atan2(flat.Row(1)[mark], flat.Row(0)[mark]))
+		marks, angles = append(marks, int32(mark)), append(angles, math.Atan2(y[mark], x[mark]))
 	}
 	return marks, angles
 }
@@ -135,24 +175,15 @@ func evenOut(angles []float64) []float64 {
 }
 
 // orient makes the angles rise along any velocities, and begin beside any root.
-func orient(guide *nerve.Guide, roots, marks []int32, angles []float64) {
+func orient(guide *nerve.Guide, e nerve.Evidence, marks []int32, angles []float64) {
 	if len(marks) == 0 {
 		return
 	}
-	if guide.Velocities.Rows > 0 {
-		// On a circle x = a cos + b sin, the velocity of a rising angle is b cos - a sin.
-		sums, mean := dense.New(4, guide.Points.Cols), dense.Select(guide.Points, marks).Mean()
-		offset := make([]float64, len(mean))
-		for i, mark := range marks {
-			simd.Sub(offset, guide.Points.Row(int(mark)), mean)
-			for axis, wave := range []float64{math.Cos(angles[i]), math.Sin(angles[i])} {
-				simd.Axpy(wave, offset, sums.Row(axis))
-				simd.Axpy(wave, guide.Velocities.Row(int(mark)), sums.Row(2+axis))
-			}
-		}
-		simd.Scale(math.Copysign(1, simd.Dot(sums.Row(1), sums.Row(2))-simd.Dot(sums.Row(0), sums.Row(3))), angles)
+	if e.Velocities.Rows > 0 {
+		speed := fitCourse(dense.Select(guide.Raw, marks), angles).speed(dense.Select(guide.Velocities, marks), angles)
+		simd.Scale(math.Copysign(1, speed), angles)
 	}
-	if len(roots) > 0 {
+	if len(e.Roots) > 0 {
 		zero := angles[slices.Index(marks, cover.Nearest(guide.Raw, marks, guide.Raw.Row(int(guide.Origins[0]))))]
 		for i := range angles {
 			angles[i] -= zero

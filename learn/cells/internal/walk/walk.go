@@ -96,7 +96,6 @@ type walker struct {
 	links     *graph.Graph
 	odds      []float64 // of each link, before the way forward and the weights count
 	sense     float64
-	places    dense.Matrix // the smoothed marks, in the coordinates of the velocities
 }
 
 func newWalker(ctx context.Context, cells cover.Placed, d branches.Direction) (*walker, error) {
@@ -105,16 +104,8 @@ func newWalker(ctx context.Context, cells cover.Placed, d branches.Direction) (*
 		return nil, err
 	}
 	w := &walker{Guide: nerve.Span(cells.Set, evidence), sense: lean}
-	if len(w.Origins) == 0 {
-		if w.Guide, err = nerve.Orient(ctx, cells.Set, evidence); err != nil {
-			return nil, err
-		}
-	}
 	if d.Backward {
 		w.sense = -lean
-	}
-	if w.Velocities.Rows > 0 {
-		w.places = w.Average(w.Average(w.Points))
 	}
 	near := &graph.Graph{Start: make([]int, w.Len()+1), To: w.Near.Index, Length: make([]float64, len(w.Near.Index))}
 	for mark := range near.Start {
@@ -144,7 +135,7 @@ func (w *walker) link(from, to int32) (length, odds float64) {
 		return length, 1
 	}
 	v := w.Velocities.Row(int(from))
-	ahead := simd.Dot(v, w.places.Row(int(to))) - simd.Dot(v, w.places.Row(int(from)))
+	ahead := simd.Dot(v, w.Smooth.Row(int(to))) - simd.Dot(v, w.Smooth.Row(int(from)))
 	return length, math.Exp(w.sense * stats.Clamp(ahead/length, -1, 1))
 }
 
