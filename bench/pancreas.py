@@ -4,7 +4,6 @@ The data are from Bastidas-Ponce et al. 2019.
 """
 
 import argparse
-from pathlib import Path
 
 import anndata
 import numpy as np
@@ -16,100 +15,108 @@ import atlaslearn as al
 import harness
 
 TERMINAL = ["Alpha", "Beta", "Delta", "Epsilon"]
-
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--only", choices=["accuracy", "speed"])
-parser.add_argument("--figures", type=Path, help="a folder for the figure")
-args = harness.arguments(__doc__, parser)
-
-adata = anndata.read_h5ad(harness.data("pancreas_pca.h5ad"))
-X = np.asarray(adata.obsm["X_pca"], dtype=np.float64)
-types = adata.obs["cell_type"].to_numpy()
-tree = cKDTree(X)
-F = al.VectorField.fit(X, adata.obsm["velocity_pca"])
-t_end = 90 / np.linalg.norm(F(X), axis=1).mean()
-starts = X[types == "Ngn3 high EP"][:: 20 if args.quick else 1]
-controls, coefficients, beta = F.control_points, F.coefficients, F.beta
+STEPS = 500
+# The paper's charts for cells are linear: its clusters are too small for quadratic terms.
+SETTINGS = {"default": {}, "paper": {"dim": 5, "n_charts": 30, "degree": 1}}
 
 
-def ambient(starts, n_steps, **options):
-    """Integrate the same field with no atlas, one cell at a time, in NumPy and SciPy."""
-
-    def field(_, x):
-        return np.exp(-beta * cdist(x[None], controls, "sqeuclidean")[0]) @ coefficients
-
-    times = np.linspace(0, t_end, n_steps + 1)
-    return np.array([solve_ivp(field, (0, t_end), x, t_eval=times, **options).y.T for x in starts])
+def cells():
+    """Return the cells' components, velocities and types."""
+    adata = anndata.read_h5ad(harness.data("pancreas_pca.h5ad"))
+    X = np.asarray(adata.obsm["X_pca"], dtype=np.float64)
+    return X, adata.obsm["velocity_pca"], adata.obs["cell_type"].to_numpy()
 
 
-def nearest(points):
-    return tree.query(points, workers=args.threads)
+class Flow:
+    """The cells, their field, and the starts and end time that every method gets."""
+
+    def __init__(self, args):
+        self.X, velocities, self.types = cells()
+        self.threads, self.tree = args.threads, cKDTree(self.X)
+        self.spacing = self.tree.query(self.X, 2)[0][:, 1].mean()
+        self.field = al.VectorField.fit(self.X, velocities)
+        self.t_end = 90 / np.linalg.norm(self.field(self.X), axis=1).mean()
+        self.starts = self.X[self.types == "Ngn3 high EP"][:: 20 if args.quick else 1]
+
+    def atlas(self, method, seed):
+        return al.learn(
+            self.X, method=method, seed=seed, n_threads=self.threads, **SETTINGS[method]
+        )
+
+    def on_atlas(self, A, starts):
+        return A.integrate(self.field, starts, self.t_end, STEPS, n_threads=self.threads).points
+
+    def ambient(self, starts, **options):
+        """Integrate the same field with no atlas, one cell at a time, in NumPy and SciPy."""
+        F, span = self.field, (0, self.t_end)
+        controls, coefficients, beta = F.control_points, F.coefficients, F.beta
+
+        def field(_, x):
+            return np.exp(-beta * cdist(x[None], controls, "sqeuclidean")[0]) @ coefficients
+
+        times = np.linspace(*span, STEPS + 1)
+        return np.array([solve_ivp(field, span, x, t_eval=times, **options).y.T for x in starts])
+
+    def nearest(self, points):
+        return self.tree.query(points, workers=self.threads)
 
 
-def describe(name, runs):
-    """Print one method's figures: the worst over its atlas seeds."""
-    finals = np.array([types[nearest(points[:, -1])[1]] for points in runs])
-    distance = max(nearest(points[:, ::5])[0].mean() for points in runs)
-    step = max(np.linalg.norm(np.diff(points, axis=1), axis=2).max() for points in runs)
-    terminal = np.isin(finals, TERMINAL).mean(axis=1).min()
-    same = f"{(finals == finals[0]).all(axis=0).mean():.1%}" if len(runs) > 1 else ""
-    print(f"| {name:<9} | {distance:>13.2f} | {step:>12.2f} | {terminal:>12.1%} | {same:>15} |")
+def describe(flow, name, runs):
+    """Print one method's figures, as their range over its atlas seeds."""
+    finals = np.array([flow.types[flow.nearest(points[:, -1])[1]] for points in runs])
+    print(f"\n{name}")
+    away = [flow.nearest(points[:, ::10])[0].mean() for points in runs]
+    harness.show("mean distance to the nearest cell", away)
+    steps = [np.linalg.norm(np.diff(points, axis=1), axis=2).max() for points in runs]
+    harness.show("longest step", steps)
+    harness.show("% that end at a terminal type", 100 * np.isin(finals, TERMINAL).mean(axis=1), 1)
+    shares = 100 * (finals[..., None] == TERMINAL).mean(axis=1)
+    harness.show(f"% at {', '.join(TERMINAL)}", shares, 0)
+    if len(runs) > 1:
+        same = (finals == finals[0]).all(axis=0).mean()
+        harness.show("% with the same final type for all seeds", [100 * same], 1)
 
 
-def accuracy():
-    print(
-        f"\n{len(starts)} paths of 300 steps; the worst of 3 atlas seeds; paper: dim 5, 30 charts"
-    )
-    print(f"a cell's nearest other cell is {tree.query(X, 2)[0][:, 1].mean():.2f} away\n")
-    print("| method    | mean distance | longest step | end terminal | same final type |")
-    print("| --------- | ------------- | ------------ | ------------ | --------------- |")
-    runs = {}
-    for method in ("default", "paper"):
-        settings = (5, 30) if method == "paper" else ()
-        atlases = [al.learn(X, *settings, method=method, seed=seed) for seed in range(3)]
-        runs[method] = [A.integrate(F, starts, t_end, 300).points for A in atlases]
-    runs["ambient"] = [ambient(starts, 300)]
+def accuracy(flow):
+    """Print each method's figures, and return its paths for the first seed."""
+    print(f"\n{len(flow.starts)} paths of {STEPS} steps, 3 atlas seeds")
+    print(f"a cell's nearest other cell is {flow.spacing:.2f} away")
+    runs = {
+        method: [flow.on_atlas(flow.atlas(method, seed), flow.starts) for seed in range(3)]
+        for method in SETTINGS
+    }
+    runs["ambient"] = [flow.ambient(flow.starts)]
     for name, paths in runs.items():
-        describe(name, paths)
-    if args.figures:
-        draw({name: paths[0] for name, paths in runs.items()}, args.figures)
+        describe(flow, name, paths)
+    return {name: paths[0] for name, paths in runs.items()}
 
 
-def draw(runs, folder):
-    """Write pancreas.png: each method's paths, and their distance from the cells over time."""
-    import matplotlib.pyplot as plt
-
-    figure, axes = plt.subplots(2, len(runs), figsize=(14, 8), sharey="row", layout="constrained")
-    steps = np.arange(30, 301, 30)
-    for (name, points), (above, below) in zip(runs.items(), axes.T, strict=True):
-        above.scatter(*X[:, :2].T, c=np.unique(types, return_inverse=True)[1], s=3, cmap="tab10")
-        above.plot(*points[::16, :, :2].T, color="black", linewidth=0.5)
-        above.set(title=name, xlabel="PC1", ylabel="PC2")
-        below.violinplot(nearest(points[:, steps])[0], steps, widths=22, showextrema=False)
-        below.set(xlabel="step", ylabel="distance to the nearest cell")
-    folder.mkdir(parents=True, exist_ok=True)
-    figure.savefig(folder / "pancreas.png", dpi=100)
-
-
-def speed():
-    A, some = al.learn(X), starts[:309]
+def speed(flow):
+    A, some = flow.atlas("default", seed=0), flow.starts[:309]
 
     def near(points):
-        return f"{nearest(points[:, ::5])[0].mean():.2f} from the nearest cell"
+        return f"{flow.nearest(points[:, ::5])[0].mean():.2f} from the nearest cell"
 
-    ours = harness.measure(
-        lambda: A.integrate(F, some, t_end, 500, n_threads=args.threads).points, repeats=3
-    )
-    harness.heading(f"{len(some)} pancreas paths of 500 steps", args.threads)
+    ours = harness.measure(lambda: flow.on_atlas(A, some), repeats=3)
+    harness.heading(f"{len(some)} pancreas paths of {STEPS} steps", flow.threads)
     harness.row("atlaslearn, on the atlas", ours, near(ours.value))
     # dynamo allows no step longer than the interval between outputs.
-    capped = harness.measure(lambda: ambient(some, 500, max_step=t_end / 500))
+    capped = harness.measure(lambda: flow.ambient(some, max_step=flow.t_end / STEPS))
     harness.row("solve_ivp per cell, as in dynamo", capped, near(capped.value), ours=ours, target=5)
-    free = harness.measure(lambda: ambient(some, 500))
+    free = harness.measure(lambda: flow.ambient(some))
     harness.row("solve_ivp per cell, steps not capped", free, near(free.value), ours=ours, target=2)
 
 
-if args.only != "speed":
-    accuracy()
-if args.only != "accuracy":
-    speed()
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=["accuracy", "speed"])
+    args = harness.arguments(None, parser)
+    flow = Flow(args)
+    if args.only != "speed":
+        accuracy(flow)
+    if args.only != "accuracy":
+        speed(flow)
+
+
+if __name__ == "__main__":
+    main()
