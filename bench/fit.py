@@ -1,4 +1,4 @@
-"""How closely a learned atlas fits, how its seams close, and what its defaults cost.
+"""How closely a learned atlas fits, and what its defaults cost.
 
 The cyclooctane conformations are from Martin et al. 2010.
 """
@@ -26,16 +26,6 @@ def compare(title, X, truth, **options):
         )
 
 
-def discrepancy():
-    counts = [16, 32, 64, 128] if args.quick else [16, 32, 64, 128, 256, 512]
-    print(f"\ngreatest discrepancy on a clean sphere, 50 points a chart, {counts} charts")
-    for method in ("default", "paper"):
-        reports = [al.learn(shapes.sphere(50 * k), 2, k, method=method).report() for k in counts]
-        gaps = np.array([report.discrepancy.max() for report in reports])
-        rate = np.polyfit(np.log(counts), np.log(gaps), 1)[0]
-        print(f"  {method:<8} {', '.join(f'{gap:.2g}' for gap in gaps)}: as charts^{rate:.1f}")
-
-
 def cost_of_defaults(title, X):
     chosen = harness.measure(lambda: al.learn(X, n_threads=args.threads), repeats=5)
     dim, n_charts = chosen.value.dim, chosen.value.n_charts
@@ -49,7 +39,6 @@ def cost_of_defaults(title, X):
 for noise in (0, 0.05):
     klein, fresh = shapes.klein(10_000, noise), shapes.klein(5_000, seed=1)
     compare(f"Klein bottle, noise {noise}", klein, fresh, dim=2, n_charts=64)
-discrepancy()
 
 print("\nlearn with no arguments")
 cost_of_defaults("Klein", shapes.klein(10_000))

@@ -5,10 +5,6 @@ the distance to the distribution's centre. "Tight" samples have the paper's scal
 "wide" ones the true diameter.
 """
 
-import argparse
-import time
-from pathlib import Path
-
 import numpy as np
 from pymanopt.manifolds import Grassmann as PeerGrassmann
 
@@ -79,48 +75,13 @@ def compare_wide_errors(shapes, count, seeds):
             print(line(f"Gr({n},{k})", p, *cells), flush=True)
 
 
-def progress(update, samples):
-    """Return the running time and the estimate at some counts of the samples."""
-    ends = np.unique(np.geomspace(2, len(samples), 16).astype(int))
-    seconds, means = [], []
-    for block in np.split(samples, ends[:-1]):
-        start = time.perf_counter()
-        means.append(update(block))
-        seconds.append(time.perf_counter() - start)
-    return np.cumsum(seconds), means
-
-
-def draw_convergence(shapes, count, folder):
-    """Write the paper's plot, of error against running time, as grassmann.png."""
-    import matplotlib.pyplot as plt
-
-    figure, axes = plt.subplots(2, len(shapes), figsize=(13, 7), squeeze=False, layout="tight")
-    names = {"default": "atlaslearn", "paper": "the paper's method", **BASELINES}
-    for (n, k), column in zip(shapes, axes.T, strict=True):
-        G = al.Grassmann(n, k)
-        for p, ax in zip((2, 3), column, strict=True):
-            center, samples = draw(G, count, p, "paper", seed=0)
-            means = {name: G.online_mean(method) for method, name in names.items()}
-            for name, mean in (means | {"pymanopt": PeerMean()}).items():
-                seconds, estimates = progress(lambda block, m=mean: m.update(block).mean, samples)
-                ax.loglog(seconds, G.distance(estimates, center), label=name)
-            ax.set(title=f"Gr({n},{k}), p = {p}", xlabel="seconds", ylabel="error")
-    axes[0, 0].legend()
-    folder.mkdir(parents=True, exist_ok=True)
-    figure.savefig(folder / "grassmann.png", dpi=100)
-
-
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--figures", type=Path, help="a folder for the figure")
-    args = harness.arguments(None, parser)
+    args = harness.arguments(__doc__)
     shapes, count, seeds = (SHAPES[:1], 200, 2) if args.quick else (SHAPES, 1000, 8)
     for n, k in shapes:
         for p, scaling in [(2, "paper"), (3, "paper"), (2, "default")]:
             time_methods(al.Grassmann(n, k), count, p, scaling, args.threads)
     compare_wide_errors(shapes, count, seeds)
-    if args.figures:
-        draw_convergence(shapes, count, args.figures)
 
 
 if __name__ == "__main__":

@@ -1,34 +1,43 @@
 """Rerun the paper's experiments with its method, our default and its competitors.
 
-The tables are printed, and the figures go to build/out/paper.
+The tables are printed, and the pictures are written to a folder.
 """
 
-import os
-import subprocess
+import argparse
+import importlib
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-FIGURES = ROOT / "build/out/paper"
-EXPERIMENTS = {
-    "Grassmann means": ["grassmann.py"],
-    "Persistent homology": ["homology.py"],
-    "Geodesic distances": ["distances.py", "--only", "accuracy", "--embeddings"],
-    "The principal boundary": ["boundary.py"],
-    "RNA velocity on the pancreas": ["pancreas.py", "--only", "accuracy"],
-}
+sys.path.append(str(ROOT / "bench"))
 
+import harness  # noqa: E402
 
-def run(title, script, *arguments):
-    print(f"\n## {title}", flush=True)
-    environment = {**os.environ, "MPLBACKEND": "Agg"}
-    subprocess.run([sys.executable, script, *arguments], check=True, env=environment)
+# Each is a module of this folder with a function run(args).
+EXPERIMENTS = [
+    "domains",
+    "means",
+    "geodesics",
+    "principal",
+    "svm",
+    "homology",
+    "convergence",
+    "dimension",
+    "velocity",
+    "patches",
+]
 
-
-FIGURES.mkdir(parents=True, exist_ok=True)
-for title, (script, *arguments) in EXPERIMENTS.items():
-    run(title, ROOT / "bench" / script, *arguments, "--figures", FIGURES, *sys.argv[1:])
-if folder := os.environ.get("ATLASLEARN_DATA"):
-    patches, figure = Path(folder, "image_patches.npy"), FIGURES / "image_patches.png"
-    run("Real image patches", ROOT / "examples/image_patches.py", patches, "--out", figure)
-print(f"\nthe figures are in {FIGURES.relative_to(ROOT)}")
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--only", nargs="+", choices=EXPERIMENTS, default=EXPERIMENTS)
+parser.add_argument("--figures", type=Path, default=ROOT / "build/out/paper", help="the folder")
+args = harness.arguments(None, parser)
+args.figures.mkdir(parents=True, exist_ok=True)
+for name in args.only:
+    experiment = importlib.import_module(name)
+    print(f"\n## {name}: {experiment.__doc__.splitlines()[0]}", flush=True)
+    try:
+        experiment.run(args)
+    except SystemExit as stop:  # an experiment without its data says so, and the rest go on
+        if stop.code:
+            raise
+print(f"\nthe pictures are in {args.figures}")
