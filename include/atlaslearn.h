@@ -557,6 +557,24 @@ atl_status atl_streamlines(atl_handle atlas, atl_handle field, const atl_matrix 
                            const atl_matrix *embedding, const char *options, atl_result *result,
                            atl_progress *progress, atl_error *error);
 
+/* Where the parts of a plot go. The option "figure" says which; the last two take NULL for edges,
+ * branch and times.
+ *   "branches"  A graph on an embedding of the cells (N x 2). points (m x 2) are its nodes there,
+ *               edges (e x 2) join them, branch (N x 1) is each cell's edge, negative for none, and
+ *               times (N x 2) its pseudotime and phase, NaN if unknown. Result: the nodes'
+ *               "points" and, if there are edges, their "curves" (e x 100 x 2) and the one "end"
+ *               (int32) to which each leads, or -1.
+ *   "tree"      The same with pseudotime as x, and also the "cells" (N x 2), NaN off the tree.
+ *   "lines"     points are the vertices of "n_lines" lines on the embedding, one line after
+ *               another. Result: those "points", smoothed.
+ *   "labels"    In a frame of "width" and "height", in printer's points, points (m x 4) has the x,
+ *               y, width and height of labels, and embedding (N x 3) the x, y and weight, up to 1,
+ *               of what they should not hide. Result: the "points" of their centres. */
+atl_status atl_layout(const atl_matrix *embedding, const atl_matrix *points,
+                      const atl_matrix *edges, const atl_matrix *branch, const atl_matrix *times,
+                      const char *options, atl_result *result, atl_progress *progress,
+                      atl_error *error);
+
 /* Result: "points" = center + (values - mean) loadings, for values of n x genes and loadings of
  * genes x D. mean and center may be NULL, for zero. */
 atl_status atl_pca_scores(const atl_matrix *values, const atl_matrix *loadings,
@@ -738,6 +756,7 @@ atl_status atl_analyze(atl_handle atlas, const atl_matrix *cells, const atl_matr
  *   probability  [cells], "fate": returns "probability" (n), for atl_dataset_drivers
  *   review       "result" (a step's name), "key" (its record): warns if that is out of date. With
  *                no result, it checks the atlas against the representation.
+ *   read         as review, and returns the tables of fates or lineages by the names of their entries
  *
  * Beside blocks of items, the job asks for values: the info's "asked" has a "slot", "key" and "kind".
  *   points    "n_rows" rows after the first "skip", in the dataset's columns. They are not copied.
