@@ -9,7 +9,8 @@ from matplotlib.collections import LineCollection
 from .._learn import Dimension, estimate_dimension
 from ..tl._data import AnnData, coordinates, obs_column, representation
 from ..tl._model import get_atlas
-from ._canvas import GREY, axes, embedding, finish, label, scatter
+from ._canvas import axes, embedding, finish, label, scatter
+from ._colors import GREY
 
 
 def charts(

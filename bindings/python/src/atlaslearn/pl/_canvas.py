@@ -1,4 +1,4 @@
-"""What the plots share: axes, embeddings and colours."""
+"""What the plots share: axes, embeddings, cells and curves."""
 
 from __future__ import annotations
 
@@ -7,19 +7,25 @@ from typing import Any, TypeVar
 
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib import colormaps
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch
+from matplotlib.patheffects import Normal, Stroke
+from matplotlib.transforms import ScaledTranslation
 
+from .._call import call
 from .._errors import InputError
-from .._matrix import Array
+from .._matrix import Array, matrix
 from ..tl._data import AnnData, basis_name, coordinates, dense, obs_column, pd
 from ..tl._paths import interpolate
+from ._colors import GREY, palette, scale
 
 _T = TypeVar("_T")
 
-GREY = "lightgray"
+# In inches: how far below its panel a legend clears the ticks and the label of the axis.
+_BELOW_LABEL = 0.42
 
 
 def axes(ax: Axes | None, width: float = 6.5) -> Axes:
@@ -53,49 +59,86 @@ def label(ax: Axes, key: str, title: str) -> None:
     ax.set(xlabel=f"{name}1", ylabel=f"{name}2", xticks=[], yticks=[], title=title)
 
 
-def palette(adata: AnnData, key: str, n: int) -> Array:
-    """Return the colours that scanpy stored for a column, or else distinct ones."""
-    kept = adata.uns.get(f"{key}_colors")
-    if kept is not None and not isinstance(kept, dict) and len(kept) >= n:
-        return np.asarray(to_rgba_array(list(kept[:n])))
-    if n <= 20:
-        return np.asarray(colormaps["tab10" if n <= 10 else "tab20"](np.arange(n)))
-    return np.asarray(colormaps["turbo"](np.arange(n) * 0.618 % 1))
+def dot_size(n: int) -> float:
+    return float(np.clip(40_000 / max(n, 1), 0.2, 40))
 
 
 def dots(ax: Axes, xy: Array, **style: Any) -> Any:
-    size = float(np.clip(40_000 / max(len(xy), 1), 0.2, 40))
-    return ax.scatter(xy[:, 0], xy[:, 1], s=size, linewidths=0, rasterized=True, **style)
+    style.setdefault("s", dot_size(len(xy)))
+    return ax.scatter(xy[:, 0], xy[:, 1], linewidths=0, rasterized=True, **style)
 
 
-def scatter(ax: Axes, adata: AnnData, xy: Array, color: str | None, legend: bool = True) -> None:
-    """Draw the cells, coloured by a column of obs or by a gene."""
+def gene_values(adata: AnnData, gene: str, layer: str | None = None) -> Array:
+    at = adata.var_names.get_indexer_for([gene])[0]
+    return dense((adata.X if layer is None else adata.layers[layer])[:, at : at + 1]).ravel()
+
+
+def scatter(
+    ax: Axes,
+    adata: AnnData,
+    xy: Array,
+    color: str | None,
+    legend: bool = True,
+    faint: bool = False,
+) -> None:
+    """Draw the cells, coloured by a column of obs or by a gene. Types are `faint` under curves."""
     if color is None:
         dots(ax, xy, color=GREY)
         return
-    if color not in adata.obs.columns and color not in adata.var_names:
-        raise InputError(f"color is {color!r}; pass a column of adata.obs, or a gene")
     if color in adata.obs.columns:
         values = obs_column(adata, color)
+    elif color in adata.var_names:
+        values = pd.Series(gene_values(adata, color))
     else:
-        gene = adata.var_names.get_indexer_for([color])[0]
-        values = pd.Series(dense(adata.X[:, gene : gene + 1]).ravel())
+        raise InputError(f"color is {color!r}; pass a column of adata.obs, or a gene")
     if values.dtype.kind in "iuf":
         numbers = values.to_numpy(dtype=float, na_value=np.nan)
-        known = np.isfinite(numbers)
-        dots(ax, xy[~known], color=GREY)
-        ax.figure.colorbar(dots(ax, xy[known], c=numbers[known]), ax=ax, label=color)
+        known, style = np.isfinite(numbers), scale(adata, color)
+        dots(ax, xy[~known], color=GREY, s=dot_size(len(xy)))
+        marks = dots(ax, xy[known], c=numbers[known], s=dot_size(len(xy)), **style)
+        bar = ax.figure.colorbar(marks, ax=ax, label=color)
+        if style:
+            bar.set_ticks([0, np.pi, 2 * np.pi], labels=["0", r"$\pi$", r"$2\pi$"])
         return
-    types = pd.Categorical(values)
-    colors = palette(adata, color, len(types.categories))
-    dots(ax, xy, c=np.vstack([colors, to_rgba_array(GREY)])[types.codes], alpha=0.7)
+    types, colors = pd.Categorical(values), palette(adata, color)
+    dots(
+        ax, xy, c=np.vstack([colors, to_rgba_array(GREY)])[types.codes], alpha=0.4 if faint else 0.7
+    )
     if legend:
-        marks = [Line2D([], [], linestyle="", marker="o", color=c) for c in colors]
-        names = [str(name) for name in types.categories]
-        columns = 1 + len(names) // 20
-        ax.legend(
-            marks, names, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, ncols=columns
-        )
+        named = zip(colors, map(str, types.categories), strict=True)
+        extend_legend(ax, [Line2D([], [], ls="", marker="o", color=c, label=n) for c, n in named])
+
+
+def extend_legend(ax: Axes, keys: Sequence[Artist]) -> None:
+    """Add to the legend. It is on the right, or below where a colour bar has that place."""
+    names, old = [str(key.get_label()) for key in keys], ax.get_legend()
+    if old is not None:
+        keys = [*filter(None, old.legend_handles), *keys]
+        names = [*(text.get_text() for text in old.get_texts()), *names]
+    if not keys:
+        return
+    style: dict[str, Any] = {"frameon": False, "fontsize": 9}
+    if any(marks.colorbar for marks in ax.collections):
+        below = ScaledTranslation(0, -_BELOW_LABEL, ax.figure.dpi_scale_trans)
+        style |= {"loc": "upper center", "ncols": 4, "bbox_transform": ax.transAxes + below}
+        ax.legend(keys, names, bbox_to_anchor=(0.5, 0), columnspacing=1, **style)
+    else:
+        style |= {"loc": "center left", "ncols": 1 + len(names) // 20}
+        ax.legend(keys, names, bbox_to_anchor=(1, 0.5), **style)
+
+
+def curve(
+    ax: Axes, xy: Array, color: Any, linewidth: float = 2.2, arrow: bool = False, **style: Any
+) -> None:
+    """Draw a line with a white rim, which sets it off from cells of its own colour."""
+    rim = [Stroke(linewidth=linewidth + 1.8, foreground="white"), Normal()]
+    ax.plot(*xy.T, color=color, linewidth=linewidth, path_effects=rim, zorder=3, **style)
+    if arrow:
+        middle = len(xy) // 2
+        tail, tip = map(tuple, xy[middle : middle + 2])
+        head = FancyArrowPatch(tail, tip, arrowstyle="-|>", shrinkA=0, shrinkB=0)
+        head.set(color=color, linewidth=0, zorder=4, mutation_scale=12 + 4 * linewidth)
+        ax.add_artist(head)
 
 
 def panels(names: Sequence[str], ncols: int, ax: Axes | Sequence[Axes] | None) -> list[Axes]:
@@ -124,8 +167,17 @@ class Backdrop:
         X = dense(coordinates(self._adata, self._use_rep, points.shape[-1]))
         return interpolate(X, self.xy, points)
 
-    def draw(self, ax: Axes | None, color: str | None, title: str, legend: bool = True) -> Axes:
+    def trace(self, lines: Array) -> Array:
+        """Place lines x vertices x D, without the jags that another embedding would give them."""
+        xy = self.place(lines)
+        if self._name == self._use_rep:
+            return xy
+        flat = matrix("the embedding", self.xy), matrix("points", xy.reshape(-1, 2))
+        found = call("atl_layout", *flat, None, None, None, figure="lines", n_lines=len(xy))
+        return found["points"].reshape(xy.shape)
+
+    def draw(self, ax: Axes | None, color: str | None, title: str, faint: bool = False) -> Axes:
         drawn = axes(ax)
-        scatter(drawn, self._adata, self.xy, color, legend)
+        scatter(drawn, self._adata, self.xy, color, faint=faint)
         label(drawn, self._name, title)
         return drawn

@@ -14,7 +14,8 @@ from ..tl._data import AnnData, dense, name_list
 from ..tl._engine import FieldLike, reviewed
 from ..tl._model import space
 from ..tl._velocity import kernel_field
-from ._canvas import Backdrop, dots, embedding, finish, label, panels
+from ._canvas import Backdrop, dots, embedding, extend_legend, finish, label, panels
+from ._labels import name_points
 
 _MARKS = {"attractor": ("o", "black"), "saddle": ("X", "black"), "repeller": ("o", "white")}
 
@@ -58,21 +59,25 @@ def fixed_points(
     ax: Axes | None = None,
     show: bool | None = None,
 ) -> Axes | None:
-    """Draw the stored fixed points over the cells, with a mark for each kind of stability."""
+    """Draw the stored fixed points over the cells, with a mark for each kind of stability.
+
+    Each is labelled with its row in the record, and with its cell type or else its kind.
+    """
     record = reviewed(adata, "fixed_points", key, "stability")
     backdrop = Backdrop(adata, str(record["params"]["use_rep"]), basis)
     kinds, xy = dense(record["stability"]), backdrop.place(dense(record["points"]))
     drawn = backdrop.draw(ax, color, f"{len(kinds)} fixed points")
-    types, marks = drawn.get_legend(), []
+    marks = []
     for kind in dict.fromkeys(kinds):
         marker, fill = _MARKS.get(kind, ("D", "gray"))
-        style = {"s": 90, "c": fill, "edgecolors": "black", "zorder": 3, "label": kind}
+        style = {"s": 70, "c": fill, "edgecolors": "black", "zorder": 3, "label": kind}
         marks.append(drawn.scatter(*xy[kinds == kind].T, marker=marker, **style))
-    if marks:
-        names = [] if types is None else [text.get_text() for text in types.get_texts()]
-        handles = [*filter(None, [] if types is None else types.legend_handles), *marks]
-        names += [str(mark.get_label()) for mark in marks]
-        drawn.legend(handles, names, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    extend_legend(drawn, marks)
+    types = dense(record["cell_type"]) if "cell_type" in record else [""] * len(kinds)
+    names = [
+        f"{row}: {own or kind}" for row, (own, kind) in enumerate(zip(types, kinds, strict=True))
+    ]
+    name_points(drawn, names, xy, backdrop.xy)
     return finish(drawn, show, ax)
 
 
@@ -88,7 +93,7 @@ def least_action_path(
     """Draw the stored path from a white dot to a black one, thicker where it spends its action."""
     record = reviewed(adata, "least_action_path", key, "actions")
     backdrop = Backdrop(adata, str(record["params"]["use_rep"]), basis)
-    xy, costs = backdrop.place(dense(record["points"])), np.diff(dense(record["actions"]))
+    xy, costs = backdrop.trace(dense(record["points"])[None])[0], np.diff(dense(record["actions"]))
     drawn = backdrop.draw(ax, color, f"least action: {record['action']:.3g}")
     widths = 1 + 4 * costs / max(costs.max(), 1e-300)
     steps = list(np.stack([xy[:-1], xy[1:]], axis=1))
@@ -118,6 +123,6 @@ def jacobian(
     for panel, title, own in zip(drawn, titles, values.reshape(len(xy), -1).T, strict=True):
         top = np.abs(own).max()
         marks = dots(panel, xy, c=own, cmap="coolwarm", vmin=-top, vmax=top)
-        panel.figure.colorbar(marks, ax=panel)
+        panel.figure.colorbar(marks, ax=panel, label="Jacobian")
         label(panel, name, title)
     return finish(drawn[0] if len(drawn) == 1 else drawn, show, ax)

@@ -6,13 +6,18 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patheffects import withStroke
+from matplotlib.colors import to_rgba
 
 from .. import tl
 from .._errors import InputError
-from ..tl._data import AnnData, Cells, dense, name_list
+from ..tl._data import AnnData, Cells, dense, name_list, table
 from ..tl._engine import reviewed
-from ._canvas import Backdrop, axes, finish, palette, panels
+from ._canvas import Backdrop, axes, curve, dot_size, dots, finish, gene_values, panels
+from ._colors import GREY, lineage_colors, ramp
+from ._labels import name_points
+
+# A cell is in no one lineage if another has this share of its greatest weight.
+_SHARED = 0.5
 
 
 def lineages(
@@ -27,12 +32,15 @@ def lineages(
     """Draw each lineage's curve over the cells, from a white dot to its name."""
     record = reviewed(adata, "lineages", key, "curves")
     backdrop = Backdrop(adata, str(record["params"]["use_rep"]), basis)
-    drawn, outline = backdrop.draw(ax, color, "lineages"), [withStroke(linewidth=3, foreground="w")]
-    for name, curve in zip(record["names"], backdrop.place(dense(record["curves"])), strict=True):
-        drawn.plot(*curve.T, color="black", linewidth=1.5)
-        x, y = curve[[0, -1]].T
-        drawn.scatter(x, y, s=30, c=["white", "black"], edgecolors="black", zorder=3)
-        drawn.annotate(name, curve[-1], (4, 4), textcoords="offset points", path_effects=outline)
+    drawn, names = backdrop.draw(ax, color, "lineages", faint=True), record["names"]
+    lines = backdrop.trace(dense(record["curves"]))
+    colors = lineage_colors(adata, names, str(record["params"]["atlas_key"]))
+    for name, line, own in zip(names, lines, colors, strict=True):
+        curve(drawn, line, own, label=str(name))
+    for at, fill in ((0, "white"), (-1, colors)):
+        x, y = lines[:, at].T
+        drawn.scatter(x, y, s=70, c=fill, edgecolors="black", linewidths=0.9, zorder=5)
+    name_points(drawn, names, lines[:, -1], backdrop.xy, list(lines))
     return finish(drawn, show, ax)
 
 
@@ -53,8 +61,10 @@ def drivers(
     ranked = tl.drivers(adata, fate, cells=cells, layer=layer, atlas_key=atlas_key, verbose=False)
     first, drawn = ranked.head(n_genes)[::-1], axes(ax, 5)
     places = np.arange(len(first))
-    drawn.hlines(places, 0, first["correlation"], color="lightgray")
-    marks = drawn.scatter(first["correlation"], places, c=first["effect"], s=50, zorder=3)
+    drawn.hlines(places, 0, first["correlation"], color=GREY)
+    (color,) = lineage_colors(adata, [fate], atlas_key)
+    marks = drawn.scatter(first["correlation"], places, 50, first["effect"], cmap=ramp(color))
+    marks.set(edgecolor=color, zorder=3)
     drawn.figure.colorbar(marks, ax=drawn, label="difference in expression")
     drawn.set_yticks(places, first.index)
     drawn.set(xlabel="correlation with the fate's probability", title=f"drivers of {fate}")
@@ -71,15 +81,26 @@ def gene_trends(
     ax: Axes | Sequence[Axes] | None = None,
     show: bool | None = None,
 ) -> Axes | list[Axes] | None:
-    """Draw `tl.gene_trends` with their bands: a panel for each gene, a line for each lineage."""
+    """Draw `tl.gene_trends` with their bands: a panel for each gene, a line for each lineage.
+
+    Each cell is a dot on its likeliest lineage, which is grey if others are nearly as likely.
+    """
     names = list(dict.fromkeys(name_list(genes) or []))
     trends = tl.gene_trends(adata, names, layer=layer, key=key)
-    drawn, colors = panels(names, ncols, ax), palette(adata, key, trends["lineage"].nunique())
+    record, drawn = adata.uns[key], panels(names, ncols, ax)
+    colors = lineage_colors(adata, record["names"], str(record["params"]["atlas_key"]))
+    weights, times = (dense(table(adata.obsm[name])) for name in (key, f"{key}_pseudotime"))
+    likeliest = np.nan_to_num(weights).argmax(axis=1)
+    times = times[np.arange(len(times)), likeliest]
+    shared = (weights >= _SHARED * weights.max(axis=1, keepdims=True)).sum(axis=1) > 1
+    fills = np.where(shared[:, None], to_rgba("darkgray"), colors[likeliest])
     for panel, (gene, own) in zip(drawn, trends.groupby("gene", sort=False), strict=True):
+        cells = np.column_stack([times, gene_values(adata, str(gene), layer)])
+        dots(panel, cells, c=fills, alpha=0.3, s=dot_size(len(cells)) / 3)
         for color, (name, trend) in zip(colors, own.groupby("lineage", sort=False), strict=True):
-            panel.plot(trend["pseudotime"], trend["mean"], color=color, label=name)
+            curve(panel, trend[["pseudotime", "mean"]].to_numpy(), color, 1.8, label=name)
             band = trend["pseudotime"], trend["lower"], trend["upper"]
-            panel.fill_between(*band, color=color, alpha=0.2, linewidth=0)
+            panel.fill_between(*band, color=color, alpha=0.25, linewidth=0)
         panel.set(xlabel="pseudotime", ylabel="expression", title=gene)
     drawn[0].legend(frameon=False)
     return finish(drawn[0] if len(drawn) == 1 else drawn, show, ax)

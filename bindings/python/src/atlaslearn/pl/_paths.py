@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from .._errors import InputError
@@ -18,11 +20,33 @@ from ..tl._data import AnnData, dense, obs_column
 from ..tl._engine import reviewed
 from ..tl._model import get_atlas
 from ..tl._paths import expression, nearest, stored_paths
-from ._canvas import GREY, Backdrop, axes, dots, embedding, finish, label, panels, scatter
+from ._canvas import (
+    Backdrop,
+    axes,
+    dot_size,
+    dots,
+    embedding,
+    extend_legend,
+    finish,
+    label,
+    panels,
+    scatter,
+)
+from ._colors import TRUNK, lineage_colors, ramp
+from ._labels import name_points
 
 
 def _evenly(n: int, most: int) -> Array:
     return np.linspace(0, n - 1, min(n, most)).round().astype(int)
+
+
+def _path_colors(adata: AnnData, paths: Mapping[str, Any]) -> Array:
+    colors, params = to_rgba_array([TRUNK] * len(paths["points"])), paths["params"]
+    if "final_type" in paths:
+        ends = dense(paths["final_type"])
+        named, prefix = ends != "", str(params["atlas_key"])
+        colors[named] = lineage_colors(adata, ends[named], prefix, params.get("groupby"))
+    return colors
 
 
 def trajectories(
@@ -35,19 +59,29 @@ def trajectories(
     ax: Axes | None = None,
     show: bool | None = None,
 ) -> Axes | None:
-    """Draw up to `max_paths` of the stored paths over the cells, from white dots to black ones.
+    """Draw up to `max_paths` of the stored paths over the cells, each from a white dot.
 
-    In the atlas's own space they are exact. On another embedding each point lies among its
-    nearest cells, so a path may cross a gap that only the embedding has.
+    A path has the colour of the cell type in which it ends. In the atlas's own space it is exact.
+    On another embedding it is smoothed along its nearest cells, so it may cross a gap that only
+    the embedding has.
     """
     paths = reviewed(adata, "integrate", key, "points")
     backdrop = Backdrop(adata, str(paths["params"]["use_rep"]), basis)
-    lines = backdrop.place(dense(paths["points"])[_evenly(len(paths["points"]), max_paths)])
-    drawn = backdrop.draw(ax, color, f"{len(lines)} of {len(paths['points'])} trajectories")
-    drawn.add_collection(LineCollection(list(lines), colors="black", linewidths=0.6, alpha=0.5))
-    for at, fill in ((np.abs(dense(paths["times"])).argmin(), "white"), (-1, "black")):
+    chosen = _evenly(len(paths["points"]), max_paths)
+    lines, colors = (
+        backdrop.trace(dense(paths["points"])[chosen]),
+        _path_colors(adata, paths)[chosen],
+    )
+    title = f"{len(lines)} of {len(paths['points'])} trajectories"
+    drawn = backdrop.draw(ax, color, title, faint=True)
+    drawn.add_collection(LineCollection(list(lines), colors=colors, linewidths=0.9, alpha=0.85))
+    for at, fill in ((np.abs(dense(paths["times"])).argmin(), "white"), (-1, colors)):
         x, y = lines[:, at].T
-        drawn.scatter(x, y, s=14, c=fill, edgecolors="black", linewidths=0.6, zorder=3)
+        drawn.scatter(x, y, s=18, c=fill, edgecolors="black", linewidths=0.6, zorder=3)
+    if "final_type" in paths and color != paths["params"].get("groupby"):
+        ends = dict(zip(dense(paths["final_type"])[chosen], colors, strict=True))
+        keys = [Line2D([], [], color=ends[end], label=f"to {end}") for end in sorted(ends) if end]
+        extend_legend(drawn, keys)
     return finish(drawn, show, ax)
 
 
@@ -75,13 +109,14 @@ def fates(
     use_rep = str(adata.uns[str(params["atlas_key"])]["params"]["use_rep"])
     basis, xy = embedding(adata, basis, use_rep)
     drawn = panels(names, ncols, ax)
-    for panel, name in zip(drawn, names, strict=True):
+    colors = lineage_colors(adata, names, str(params["atlas_key"]), params.get("groupby"))
+    for panel, name, color in zip(drawn, names, colors, strict=True):
         values = table[name].to_numpy()
         order = np.argsort(np.nan_to_num(values, nan=-1))
-        colors = plt.get_cmap("viridis").with_extremes(bad=GREY)
         top = max(np.nan_to_num(values).max(), 0.05)
-        style = {"c": values[order], "cmap": colors, "vmin": 0, "vmax": top, "plotnonfinite": True}
-        panel.figure.colorbar(dots(panel, xy[order], **style), ax=panel)
+        style = {"cmap": ramp(color), "vmin": 0, "vmax": top, "plotnonfinite": True}
+        marks = dots(panel, xy[order], c=values[order], **style)
+        panel.figure.colorbar(marks, ax=panel, label="probability")
         label(panel, basis, name)
     return finish(drawn[0] if len(drawn) == 1 else drawn, show, ax)
 
@@ -101,13 +136,22 @@ def terminal_states(
     )
     drawn = axes(ax)
     scatter(drawn, adata, xy, None)
-    for column, marker in ((f"{key}_terminal", "o"), (f"{key}_initial", "^")):
-        states = obs_column(adata, column)
-        for state in states.dropna().unique().sort_values():
-            x, y = xy[(states == state).to_numpy()].T
-            drawn.scatter(x, y, s=16, marker=marker, linewidths=0, label=str(state))
-    if drawn.get_legend_handles_labels()[0]:
-        drawn.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, markerscale=1.5)
+    keys, names, centres = [], [], []
+    for kind, marker in (("terminal", "o"), ("initial", "^")):
+        states = obs_column(adata, f"{key}_{kind}")
+        present = list(states.dropna().unique().sort_values())
+        for state, color in zip(present, lineage_colors(adata, present, key), strict=True):
+            own = xy[(states == state).to_numpy()]
+            # Without types both kinds count from "state 1", and a start is no lineage.
+            fill = TRUNK if kind == "initial" and not params.get("groupby") else color
+            x, y, size = own[:, 0], own[:, 1], max(16, dot_size(len(xy)))
+            keys.append(
+                drawn.scatter(x, y, size, color=fill, marker=marker, lw=0, label=str(state))
+            )
+            names.append(state)
+            centres.append(np.median(own, axis=0))
+    extend_legend(drawn, keys)
+    name_points(drawn, names, np.reshape(centres, (-1, 2)), xy)
     label(drawn, name, "terminal (dots) and initial (triangles) states")
     return finish(drawn, show, ax)
 
