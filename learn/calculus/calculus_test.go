@@ -3,10 +3,14 @@ package calculus_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
+	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"atlaslearn/atlas"
 	"atlaslearn/internal/modelfile/damage"
@@ -63,4 +67,36 @@ func FuzzDecodeFunction(f *testing.F) {
 			t.Errorf("the gradients have %d columns", gradients.Cols)
 		}
 	})
+}
+
+type steady struct{}
+
+func (steady) AmbientDim() int { return 4 }
+func (steady) NewEvaluator() func(dst, x []float64) {
+	return func(dst, _ []float64) { copy(dst, []float64{1, 0, 0, 0}) }
+}
+
+func TestStatesAndPseudotimeOfBlocksFollowALine(t *testing.T) {
+	ctx, random := t.Context(), rand.New(rand.NewPCG(1, 1))
+	x, types := atlas.NewMatrix(600, 4), atlas.NewMatrix(600, 1)
+	for i := range x.Rows {
+		copy(x.Row(i), []float64{float64(i) / 20, random.NormFloat64(), random.NormFloat64(), random.NormFloat64()})
+		types.Data[i] = float64(i / 200)
+	}
+	model := must.Get(learn.Atlas(ctx, x, learn.Options{}))
+	problem := must.Get(calculus.NewStates(ctx, model, steady{}, calculus.StateOptions{Types: 3}))
+	sums := must.Get(problem.Sums(ctx, x.Slice(0, 250), types.Slice(0, 250), 0))
+	floats.Add(sums, must.Get(problem.Sums(ctx, x.Slice(250, 600), types.Slice(250, 600), 250)))
+	states := must.Get(problem.Solve(ctx, sums))
+	if terminal, initial := states.Names([]string{"early", "middle", "late"}); fmt.Sprint(initial, terminal) != "[early] [late]" {
+		t.Errorf("the flow runs from %v to %v", initial, terminal)
+	}
+	if labels := must.Get(states.Evaluate(ctx, x)).Transposed(); slices.Max(labels.Row(0)[:500]) >= 0 || slices.Max(labels.Row(0)) < 0 {
+		t.Error("the terminal cells are not the last")
+	}
+	timing := must.Get(calculus.NewPseudotime(ctx, model, x.Slice(0, 1), calculus.TimeOptions{Method: "diffusion"}))
+	times := must.Get(must.Get(calculus.Solve(ctx, timing, x, nil)).Evaluate(ctx, x)).Data
+	if agreement := stat.Correlation(times, x.Transposed().Row(0), nil); times[0] > 1e-9 || agreement < 0.98 || math.Abs(times[599]/30-1) > 0.15 {
+		t.Errorf("the times run from %v to %v, not 0 to 30, and agree to %v", times[0], times[599], agreement)
+	}
 }

@@ -103,15 +103,22 @@ func (p *pass) eachBasis(ctx context.Context, body func(ctx context.Context, i i
 
 // views checks the total of the sums, and cuts it up.
 func (p *pass) views(sums []float64) ([]galerkin.Sums, error) {
-	if want := p.Length(p.Bases); len(sums) != want {
-		return nil, check.Errorf("sums has %d values, but this problem's have %d; pass the total of its own sums", len(sums), want)
+	if err := checkSums(sums, p.Length(p.Bases)); err != nil {
+		return nil, err
+	}
+	return p.Views(p.Bases, sums), nil
+}
+
+func checkSums(sums []float64, want int) error {
+	if len(sums) != want {
+		return check.Errorf("sums has %d values, but this problem's have %d; pass the total of its own sums", len(sums), want)
 	}
 	for i, v := range sums {
 		if math.IsNaN(v - v) {
-			return nil, check.Errorf("sums has %v at row %v; pass the total of the problem's own sums, for values of a moderate size", v, check.Index(i))
+			return check.Errorf("sums has %v at row %v; pass the total of the problem's own sums, for values of a moderate size", v, check.Index(i))
 		}
 	}
-	return p.Views(p.Bases, sums), nil
+	return nil
 }
 
 // geometry returns the mass and stiffness matrices of the first basis under a quadrature.

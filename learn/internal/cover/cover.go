@@ -2,7 +2,6 @@ package cover
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
@@ -21,8 +20,6 @@ const (
 	// Two charts touch if they share touchingLinks between neighbours, and touchingShare of the smaller one's.
 	// Thin charts meet at narrow seams, so seamShare of what is usual in the cover is enough too.
 	touchingLinks, touchingShare, seamShare = 3, 0.02, 0.25
-	// A part of a chart that no sheetNeighbors nearest join to the rest is a chart of its own, from sheetShare of the marks.
-	sheetNeighbors, sheetShare = 5, 0.2
 	// A piece lies apart if the gap to it is this many times the width of either side.
 	apartWidths = 3
 )
@@ -98,55 +95,6 @@ func (c *Cover) SpanningTree(cost func(i, j int) float64) (parent []int) {
 		newest = next
 	}
 	return parent
-}
-
-// nearestMeans fits k means to a resample, and returns the one nearest to each point.
-func nearestMeans(ctx context.Context, points, resample dense.Matrix, k int, seed uint64) ([]int32, error) {
-	clusters, err := partition.Means(ctx, resample, k, 0, seed)
-	if err != nil {
-		return nil, err
-	}
-	columns := (&Cover{Members: clusters}).Means(resample).Transposed().Data
-	home, squares := make([]int32, points.Rows), make([]float64, len(clusters))
-	for i := range home {
-		simd.SqDistColumns(squares, points.Row(i), columns)
-		home[i] = int32(simd.ArgMin(squares))
-	}
-	return home, nil
-}
-
-// partSheets splits the charts that span close sheets or separate clumps, and numbers the charts without holes.
-func (s *Set) partSheets(home []int32) []int32 {
-	parts := graph.NewGroups(len(home))
-	for mark, chart := range home {
-		for _, other := range s.Neighbors(mark)[:min(sheetNeighbors, s.Near.K)] {
-			if home[other] == chart {
-				parts.Join(int32(mark), other)
-			}
-		}
-	}
-	parted, count := make([]int32, len(home)), int32(0)
-	for _, members := range dense.Groups(home, mostCharts) {
-		var large []int32
-		numbers := map[int32]int32{}
-		for _, mark := range members {
-			if part := parts.Find(mark); float64(parts.Size(part)) >= max(neighbors, sheetShare*float64(len(members))) {
-				if _, known := numbers[part]; !known {
-					numbers[part] = int32(len(numbers))
-				}
-				large = append(large, mark)
-			}
-		}
-		for _, mark := range members {
-			number, known := numbers[parts.Find(mark)]
-			if !known && len(numbers) > 1 {
-				number = numbers[parts.Find(Nearest(s.Raw, large, s.Raw.Row(int(mark))))]
-			}
-			parted[mark] = count + number
-		}
-		count += int32(max(len(numbers), min(1, len(members))))
-	}
-	return parted
 }
 
 // Nearest returns the one of some rows that is nearest to x.

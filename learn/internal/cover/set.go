@@ -8,7 +8,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"atlaslearn/atlas"
@@ -31,11 +30,6 @@ const (
 	sheetCandidates = 3
 	// A mark is a stray, and a cell is far, past strayReaches times the distance within which most marks have their neighbours.
 	strayReaches, mostShare = 3, 0.95
-	// The covers have from fewestCharts to mostCharts, of at least chartMarks on average. Finer ones tile the
-	// cloud's thickness, and sprout false ends; coarser ones merge true branches.
-	covers, fewestCharts, mostCharts, chartMarks = 16, 10, 40, 12
-	// Each cover is fitted to its own resample, so that the covers differ as samples would.
-	resampleShare, mostResampled = 0.8, 2000
 	// thicknessCovers, the coarsest, measure the cloud's thickness.
 	thicknessCovers = 7
 	// thinnest is the least variance in any direction, as a share of the mean. A constant column would otherwise count without bound.
@@ -100,7 +94,7 @@ func Lay(ctx context.Context, model *atlas.Model, sample dense.Matrix, seed uint
 // ordered returns the distinct rows, from the mean outwards.
 func ordered(sample dense.Matrix) dense.Matrix {
 	rows, _ := anchors.Distinct(sample)
-	mean, squares := sample.Mean(), make([]float64, sample.Rows)
+	mean, squares := dense.Select(sample, rows).Mean(), make([]float64, sample.Rows)
 	for _, row := range rows {
 		squares[row] = simd.SqDist(mean, sample.Row(int(row)))
 	}
@@ -208,19 +202,6 @@ func turn(points, axes dense.Matrix) dense.Matrix {
 	out := dense.New(points.Rows, axes.Rows)
 	simd.Mul(out.Data, points.Data, axes.Transposed().Data, points.Rows, points.Cols, axes.Rows)
 	return out
-}
-
-// partition returns each mark's chart in the given cover.
-func (s *Set) partition(ctx context.Context, number int) ([]int32, error) {
-	n, seed := s.Len(), stats.Scramble(stats.Scramble(s.Seed)+uint64(number))
-	finest := stats.Clamp(float64(n)/chartMarks, fewestCharts, mostCharts)
-	count := math.Round(fewestCharts * math.Pow(finest/fewestCharts, float64(number)/(covers-1)))
-	rows := rand.New(rand.NewPCG(seed, 0)).Perm(n)[:min(int(math.Ceil(resampleShare*float64(n))), mostResampled)]
-	home, err := nearestMeans(ctx, s.Smooth, dense.Select(s.Smooth, rows), min(int(count), (n+3)/4), seed)
-	if err != nil {
-		return nil, err
-	}
-	return s.partSheets(home), nil
 }
 
 // describe derives all that follows from the marks' charts.

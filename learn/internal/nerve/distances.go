@@ -5,9 +5,14 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/graph"
+	"atlaslearn/internal/parallel"
 	"atlaslearn/internal/simd"
+	"atlaslearn/internal/stats"
 	"atlaslearn/learn/internal/cover"
 )
 
@@ -41,6 +46,35 @@ func (g *Guide) Distances(ctx context.Context) (dense.Matrix, error) {
 		}
 	}
 	return out, err
+}
+
+// FromRoots returns a column of each mark's mean distance over the covers. It counts from the middle one of
+// the points of some root cells, so that earlier marks are negative, or with no roots from the first mark.
+func (g *Guide) FromRoots(ctx context.Context, roots dense.Matrix) (dense.Matrix, error) {
+	distances, err := g.Distances(ctx)
+	if err != nil {
+		return distances, err
+	}
+	means := dense.New(g.Len(), 1)
+	for mark := range means.Data {
+		means.Data[mark] = stat.Mean(distances.Row(mark), nil)
+	}
+	zero := slices.Min(means.Data)
+	if roots.Rows > 0 {
+		places, err := g.Place(parallel.WithProgress(ctx, nil), roots)
+		if err != nil {
+			return means, err
+		}
+		atRoots, err := cover.Placed{Set: g.Set, Places: places}.Spread(ctx, means, zero)
+		if err != nil {
+			return means, err
+		}
+		if middle := stats.Median(atRoots.Data); !math.IsInf(middle, 1) {
+			zero = middle
+		}
+	}
+	floats.AddConst(-zero, means.Data)
+	return means, nil
 }
 
 // heights returns the links of a cover's charts, and the distance along them from the origins to each centre.

@@ -27,6 +27,8 @@ const (
 	tipShare = 0.3
 	// leastFate is a probability that the solve for fates cannot tell from 0.
 	leastFate = 0.01
+	// A cell belongs in full to every lineage that it takes with fullShare of the odds of its likeliest, since its fates vary that much by chance.
+	fullShare = 2. / 3
 	// leastWeight is that of a cell which is given a pseudotime.
 	leastWeight = 0.01
 )
@@ -85,7 +87,7 @@ func Sure(fates, errors []float64) int {
 
 // Order fills in the weights and pseudotimes of a block of cells that begins at the row first.
 //
-// A cell's weight is the square of its probability of a fate over that at the start, scaled so that its greatest is 1:
+// A cell's weight is the square of its probability of a fate over that at the start, scaled to be 1 from fullShare of its greatest:
 // the trunk belongs to every lineage, and a committed cell to one. Pseudotime is the share of the curve
 // before its nearest point, and NaN for a cell with next to no weight or no fates.
 func (t *Traced) Order(ctx context.Context, block atlas.Points, first int) error {
@@ -100,9 +102,10 @@ func (t *Traced) Order(ctx context.Context, block atlas.Points, first int) error
 			for fate, p := range t.fates.Row(first + row) {
 				weights[fate] = stats.Square(p / t.atStart[fate])
 			}
-			simd.Scale(1/max(slices.Max(weights), 1e-300), weights)
-			for fate, weight := range weights {
-				if times[fate] = math.NaN(); weight >= leastWeight {
+			full := stats.Square(fullShare)*slices.Max(weights) + 1e-300
+			for fate := range weights {
+				weights[fate] = min(1, weights[fate]/full)
+				if times[fate] = math.NaN(); weights[fate] >= leastWeight {
 					times[fate], _ = rulers[fate].place(in[0])
 				}
 			}

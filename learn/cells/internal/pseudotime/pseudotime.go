@@ -5,15 +5,15 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/stat"
-
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
-	"atlaslearn/internal/parallel"
 	"atlaslearn/internal/stats"
 	"atlaslearn/learn/internal/cover"
 	"atlaslearn/learn/internal/nerve"
 )
+
+// A root's distance is 0 but for this share of the longest.
+const rounding = 1e-12
 
 // FromRoots returns each cell's distance from the points of some root cells, as a share of the longest, and that length.
 // It is infinite for a cell that no root reaches.
@@ -35,41 +35,25 @@ type Clock struct {
 	Length       float64
 }
 
-// Measure orders the cells from the origins of a guide. It counts from the middle one of the roots, or with none from the first cell.
+// Measure orders the cells from the origins of a guide, and gives 0 to the earlier half of any roots.
 func Measure(ctx context.Context, cells cover.Placed, guide *nerve.Guide, roots dense.Matrix) (c Clock, err error) {
-	distances, err := guide.Distances(ctx)
+	distances, err := guide.FromRoots(ctx, roots)
 	if err != nil {
 		return c, err
 	}
-	means := dense.New(distances.Rows, 1)
-	for mark := range means.Data {
-		means.Data[mark] = stat.Mean(distances.Row(mark), nil)
-	}
-	spread, err := cells.Spread(ctx, means, math.Inf(1))
-	if err != nil {
-		return c, err
-	}
-	c.Marks, c.Cells = means.Data, spread.Data
-	first, last := math.Inf(1), 0.0
+	spread, err := cells.Spread(ctx, distances, math.Inf(1))
+	c.Marks, c.Cells = distances.Data, spread.Data
 	for _, distance := range c.Cells {
 		if !math.IsInf(distance, 1) {
-			first, last = min(first, distance), max(last, distance)
+			c.Length = max(c.Length, distance)
 		}
 	}
-	if roots.Rows > 0 {
-		atRoots := cover.Placed{Set: cells.Set}
-		if atRoots.Places, err = cells.Place(parallel.WithProgress(ctx, nil), roots); err == nil {
-			spread, err = atRoots.Spread(ctx, means, first)
-		}
-		if middle := stats.Median(spread.Data); err == nil && middle < last {
-			first = middle
-		}
-	}
-	c.Length = max(0, last-first)
 	for _, times := range [][]float64{c.Marks, c.Cells} {
 		for i, distance := range times {
-			if !math.IsInf(distance, 1) {
-				times[i] = stats.Clamp((distance-first)/max(c.Length, 1e-300), 0, 1)
+			if distance < rounding*c.Length {
+				times[i] = 0
+			} else if !math.IsInf(distance, 1) {
+				times[i] = stats.Clamp(distance/(c.Length+1e-300), 0, 1)
 			}
 		}
 	}

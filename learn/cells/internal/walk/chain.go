@@ -28,8 +28,8 @@ type chain struct {
 // absorb returns the chance of stopping in each column, by Gauss-Seidel sweeps. A row of stops is zero where
 // the walk goes on. A mark that reaches no stop gets NaN.
 //
-// A dead end holds a walk for longer than the sweeps last, but what leaks out of it is soon in the right
-// proportions. So the rows are scaled to sum to 1 once they have settled, and are then swept again.
+// A dead end holds a walk for longer than the sweeps last, but what leaks out of it soon has the right
+// proportions, to a few hundredths. So the rows are scaled to sum to 1 once they have settled, and are then swept again.
 func (c chain) absorb(ctx context.Context, stops dense.Matrix) dense.Matrix {
 	fates := dense.Matrix{Rows: stops.Rows, Cols: stops.Cols, Data: slices.Clone(stops.Data)}
 	free := slices.DeleteFunc(c.order, func(mark int32) bool { return floats.Sum(stops.Row(int(mark))) > 0 })
