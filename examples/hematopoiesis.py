@@ -23,7 +23,9 @@ parser.add_argument("--out", type=Path, default=Path("build/out/hematopoiesis.pn
 args = parser.parse_args()
 
 adata = anndata.read_h5ad(args.data)
-al.tl.learn(adata, dim=5, n_charts=30, n_pcs=30, method=args.method)
+# The paper takes linear charts for this analysis.
+degree = 1 if args.method == "paper" else None
+al.tl.learn(adata, dim=5, n_charts=30, n_pcs=30, method=args.method, degree=degree)
 al.tl.integrate(adata, {args.groupby: args.start}, args.t_end, groupby=args.groupby)
 
 paths = adata.uns["atlas_paths"]
