@@ -141,6 +141,8 @@ func (a *analysis) fieldOf(s *source) *field.Field {
 	case s.field != nil:
 	case a.given != nil:
 		s.field, s.report.Source = a.given, "the given field"
+	case !s.moving() && s.asksVelocities() && s.item != s.name:
+		refuse("the direction was made with the velocities %q, which the object does not hold; pass them again as %s", s.item, a.data.Argument)
 	case !s.moving() && !s.empty() && !s.fitted && !s.asksVelocities():
 		s.field, s.report.Source = a.fitCourse(s.course, nil).Field, a.label(container.Record, s.key)
 	default:

@@ -85,6 +85,11 @@ def dense(block: Any) -> Array:
     return np.asarray(block.toarray() if sparse else block)
 
 
+def stored_bytes(value: Any) -> Array:
+    """Return a record's bytes, which come from R as wider integers."""
+    return dense(value).astype(np.uint8, copy=False)
+
+
 def table(frame: Any) -> pd.DataFrame:
     """Return obs or var, which `anndata.experimental.read_lazy` leaves on disk, in memory."""
     return frame if isinstance(frame, pd.DataFrame) else frame.to_memory()

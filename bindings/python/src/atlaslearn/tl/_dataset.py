@@ -12,7 +12,7 @@ from .._call import Handle, Result, call
 from .._errors import InputError
 from .._matrix import Array, Matrix, matrix
 from .._object import from_bytes
-from ._data import AnnData, dense, pd, table
+from ._data import AnnData, dense, pd, stored_bytes, table
 
 _ESTIMATE = (
     "run scvelo.tl.velocity(adata) or dynamo.tl.dynamics(adata) first, "
@@ -115,7 +115,7 @@ class Dataset:
             self._add("loadings", "X", "the atlas", partial(np.eye, size), n_columns=size)
 
     def _add_direction(self, key: str, record: Mapping[str, Any], own: bool) -> None:
-        F = from_bytes(dense(record["field"]))
+        F = from_bytes(stored_bytes(record["field"]))
         terms, label = np.hstack([F.control_points, F.coefficients]), f"uns[{key!r}]"
         self._add_matrix("field", key, label, terms, beta=F.beta, own=own)
         self._add_matrix("fitted", key, label, record["cells"])

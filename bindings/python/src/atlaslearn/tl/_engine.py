@@ -24,6 +24,7 @@ from ._data import (
     require,
     select,
     stored,
+    stored_bytes,
     table,
     write,
 )
@@ -182,7 +183,9 @@ class _Host:
             return None, {"value": _plain(value)}
         if kind == "cells":
             return column(key, np.flatnonzero(adata.obs_names.isin(np.ravel(dense(value))))), {}
-        return (column if kind == "bytes" else matrix)(key, dense(value)), {}
+        if kind == "bytes":
+            return column(key, stored_bytes(value)), {}
+        return matrix(key, dense(value)), {}
 
     def _argument(self, name: str, kind: str) -> Reply:
         adata, value = self.adata, self.arguments.get(name)

@@ -107,7 +107,7 @@ def gene_trends(
     the ``lower`` and ``upper`` ends of its 95% band. The band takes the cells' pseudotime and
     weights as known, so it is the least uncertainty that there is.
     """
-    names = list(reviewed(adata, "lineages", key, "curves")["names"])
+    names = np.ravel(reviewed(adata, "lineages", key, "curves")["names"]).tolist()
     tables = (matrix(name, dense(table(adata.obsm[name]))) for name in (key, f"{key}_pseudotime"))
     wanted, datasets = name_list(genes), {"dataset": Dataset(adata, "", 0, layer)}
     found = run(

@@ -11,7 +11,16 @@ from .._errors import InputError
 from .._learn import LearnedAtlas
 from .._matrix import Array
 from .._object import from_bytes
-from ._data import AnnData, coordinates, dense, parameters, representation, require, stored
+from ._data import (
+    AnnData,
+    coordinates,
+    dense,
+    parameters,
+    representation,
+    require,
+    stored,
+    stored_bytes,
+)
 from ._dataset import Dataset, origin, run
 from ._engine import step, stored_points
 
@@ -64,7 +73,7 @@ def learn(
 
 def get_atlas(adata: AnnData, key: str = "atlas") -> LearnedAtlas:
     """Return the atlas that `learn` stored. Its ``labels`` do not follow a subset."""
-    atlas = from_bytes(dense(stored(adata, key, "model", "al.tl.learn(adata)")["model"]))
+    atlas = from_bytes(stored_bytes(stored(adata, key, "model", "al.tl.learn(adata)")["model"]))
     if not isinstance(atlas, LearnedAtlas):
         raise InputError(f"adata.uns[{key!r}] holds no atlas; run al.tl.learn(adata) first")
     return atlas
@@ -105,7 +114,7 @@ def map_cells(
     else:
         X = coordinates(adata, use_rep, atlas.ambient_dim)
     record = reference.uns[atlas_key]
-    model = {"model": dense(record["model"])}
+    model = {"model": stored_bytes(record["model"])}
     placed = step("place", adata, atlas_key, model, points=(use_rep, X), n_threads=n_threads)
     placed.slots["obsm"].update(added)
     placed.slots["obs"][f"{atlas_key}_supported"] = found["supported"].astype(bool)
