@@ -27,7 +27,7 @@ run_step <- function(.step, .object, .atlas_key, .arguments = list(), ...,
     words = json(words), .fetch = fetch
   )
   rows <- if (!is.null(starts)) select_cells(.object, where, starts, "start", groupby)
-  outcome <- store_writes(.object, where, found, rows)
+  outcome <- store_writes(.object, where, .atlas_key, found, rows)
   if (verbose && length(found$info$summary) > 0) message(paste(found$info$summary, collapse = "\n"))
   outcome
 }
@@ -35,7 +35,7 @@ run_step <- function(.step, .object, .atlas_key, .arguments = list(), ...,
 # A stored result with its tables at the present cells, and a warning if it is out of date.
 reviewed <- function(object, result, key, entry) {
   record <- stored(object, key, entry, words[[result]])
-  atlas_key <- as.character(record$params$atlas_key)
+  atlas_key <- record$params$atlas_key %||% key
   tables <- run_step("read", object, atlas_key, result = result, key = key)$results
   `[<-`(record, names(tables), tables)
 }

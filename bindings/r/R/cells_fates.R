@@ -44,6 +44,7 @@ RunAtlasFates <- function(object, start = NULL, terminal = NULL, groupby = NULL,
 #' @export
 GetAtlasFates <- function(object, key = "atlas_fates") {
   fates <- reviewed(object, "fates", key, "params")
+  if (is.null(fates$probability)) bad_input("\"%s\" has no fates; run %s first", key, words$fates)
   first <- fates$probability[, 1]
   # A cell that was no start has NA, and one that can reach no fate has NaN.
   starts <- rownames(fates$probability)[!is.na(first) | is.nan(first)]
@@ -54,8 +55,4 @@ GetAtlasFates <- function(object, key = "atlas_fates") {
     fates[[entry]] <- at_cells(fates[[entry]], starts)
   }
   fates
-}
-
-at_cells <- function(table, cells) {
-  `rownames<-`(table[match(cells, rownames(table)), , drop = FALSE], cells)
 }

@@ -51,8 +51,8 @@ listed_cells <- function(object, where, chosen, name) {
   rows <- match(chosen, where$cells)
   if (anyNA(rows)) {
     bad_input(
-      "%s has \"%s\", which is not a cell of \"%s\", nor a cell type; to choose by a column, pass %s",
-      name, chosen[is.na(rows)][1], where$reduction, "list(<column> = <value>)"
+      "%s has \"%s\", which is not a cell of \"%s\", nor a cell type; to choose by a column, %s",
+      name, chosen[is.na(rows)][1], where$reduction, "pass list(<column> = <value>)"
     )
   }
   rows

@@ -29,7 +29,7 @@ stored_space <- function(object, key) {
   if (!is_name(key)) wrong_kind("the key", key, "pass one name")
   params <- record_entry(a_container(object), key, "params")
   wanted <- as.character(params[["reduction"]] %||% params[["use_rep"]] %||% "")
-  name <- find_reduction(object, wanted) %||% find_reduction(object, sub("^X_", "", wanted))
+  name <- find_reduction(object, wanted)
   dims <- if (!is.null(name)) {
     intersect(params[["dims"]] %||% seq_len(params$n_pcs), seq_len(ncol(embedding(object, name))))
   }

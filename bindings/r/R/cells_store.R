@@ -1,6 +1,6 @@
 # Where the engine's writes go in a container, and how its tables are read back.
 
-store_writes <- function(object, where, found, starts) {
+store_writes <- function(object, where, atlas_key, found, starts) {
   results <- made <- list()
   for (write in found$info$writes) {
     value <- written_value(write, found$arrays, where$cells)
@@ -13,7 +13,7 @@ store_writes <- function(object, where, found, starts) {
     } else {
       named <- !is.null(colnames(value))
       if (named && !is.null(starts)) value[-starts, ] <- NA
-      object <- store_table(object, where, write, value)
+      object <- store_table(object, where, atlas_key, write, value)
       if (named) made[[write$record]][[write$entry]] <- value[starts %||% TRUE, , drop = FALSE]
     }
   }
@@ -52,14 +52,20 @@ in_r_idiom <- function(record) {
 
 # A table is a reduction, so that it follows the cells. Values that a user would plot are columns
 # too, which replace those of the table before.
-store_table <- function(object, where, write, values) {
+store_table <- function(object, where, atlas_key, write, values) {
   if (!is.null(colnames(values)) && write$entry != "standard_error") {
-    before <- table_columns(write$key, stored_table(object, write, where$cells[1]))
+    before <- table_columns(write$key, record_entry(object, write$record, write$entry))
     object <- set_columns(object, where$cells, sapply(before, function(name) NULL))
     columns <- stats::setNames(as.data.frame(values), table_columns(write$key, values))
     object <- set_columns(object, where$cells, columns)
   }
-  set_reduction(object, write$key, values, reduction_assay(object, where$reduction))
+  assay <- reduction_assay(object, where$reduction)
+  set_reduction(object, table_name(write$key, atlas_key), values, assay)
+}
+
+# A key of the user's choice, such as "velocity", must not replace a reduction of theirs.
+table_name <- function(key, atlas_key) {
+  if (startsWith(key, atlas_key)) key else paste0(key, "_table")
 }
 
 table_columns <- function(key, table) sprintf("%s_%s", key, colnames(table))
@@ -67,13 +73,21 @@ table_columns <- function(key, table) sprintf("%s_%s", key, colnames(table))
 # A table's rows at some cells, or NULL. Without the reduction, as in objects of earlier releases,
 # its columns serve, which have followed any renaming, or else the record's own copy.
 stored_table <- function(object, at, cells) {
-  name <- find_reduction(object, at$key)
-  values <- if (is.null(name)) record_entry(object, at$record, at$entry) else named_table(object, name)
+  values <- record_entry(object, at$record, at$entry)
+  atlas_key <- record_entry(object, at$record, "params")[["atlas_key"]]
+  # Python keeps no copy in the record, and names every table by its key.
+  name <- find_reduction(object, if (is.null(values)) at$key else table_name(at$key, atlas_key))
+  if (!is.null(name)) {
+    return(at_cells(named_table(object, name), cells))
+  }
   columns <- table_columns(at$key, values)
-  if (is.null(name) && length(columns) > 0 && all(columns %in% colnames(cell_table(object)))) {
+  if (length(columns) > 0 && all(columns %in% colnames(cell_table(object)))) {
     names <- list(cell_names(object), colnames(values))
     values <- `dimnames<-`(as.matrix(cell_table(object)[columns]), names)
   }
-  rows <- match(cells, rownames(values))
-  if (!is.null(name) || !all(is.na(rows))) values[rows, , drop = FALSE]
+  if (any(cell_names(object) %in% rownames(values))) at_cells(values, cells)
+}
+
+at_cells <- function(table, cells) {
+  `rownames<-`(table[match(cells, rownames(table)), , drop = FALSE], cells)
 }

@@ -32,10 +32,12 @@ reduction_names <- function(object) {
   if (is_seurat(object)) names(object@reductions) else SingleCellExperiment::reducedDimNames(object)
 }
 
-# The object's own spelling of a reduction's name, or NULL: "pca" is "PCA" in Bioconductor.
+# The object's own spelling of a reduction's name, or NULL: "pca" is "PCA" in Bioconductor, and
+# "X_pca" in what was an AnnData.
 find_reduction <- function(object, name) {
   known <- reduction_names(object)
-  found <- c(known[known == name], known[tolower(known) == tolower(name)])
+  plain <- function(names) tolower(sub("^X_", "", names))
+  found <- c(known[known == name], known[plain(known) == plain(name)])
   if (length(found) > 0) found[1]
 }
 

@@ -23,6 +23,12 @@ def run(folder, *command):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
+def compile_c(folder, name):
+    (folder / "libatlaslearn.so.0").symlink_to(ROOT / "build/out/libatlaslearn.so")
+    flags = ["-std=c99", "-Wall", "-Wextra", "-Werror", f"-I{ROOT}/include", "-Wl,-rpath,$ORIGIN"]
+    run(folder, "cc", *flags, "-o", name, HERE / f"{name}.c", "libatlaslearn.so.0")
+
+
 def data_folder():
     if not os.environ.get("ATLASLEARN_DATA"):
         pytest.skip("needs real data: set ATLASLEARN_DATA to its folder")
@@ -38,9 +44,7 @@ def test_three_languages_give_the_same_bytes_and_open_each_other_s_models(tmp_pa
     A.save(tmp_path / "python.atlas")
     F.save(tmp_path / "python.field")
 
-    (tmp_path / "libatlaslearn.so.0").symlink_to(ROOT / "build/out/libatlaslearn.so")
-    flags = ["-std=c99", "-Wall", "-Wextra", "-Werror", f"-I{ROOT}/include", "-Wl,-rpath,$ORIGIN"]
-    run(tmp_path, "cc", *flags, "-o", "same", HERE / "same.c", "libatlaslearn.so.0")
+    compile_c(tmp_path, "same")
     run(tmp_path, "./same", str(len(X)))
     run(tmp_path, "Rscript", HERE / "same.R")
     run(tmp_path, "./same", str(len(X)))  # again, for R's model

@@ -74,3 +74,46 @@ strip_experiment <- function() {
     )
   )
 }
+
+# A Y in 8 dimensions without velocities. Its genes mark each arm, and are linear in the scores.
+fork <- local({
+  set.seed(1)
+  along <- runif(700, -6, 6)
+  side <- sample(c(-1, 1), 700, TRUE)
+  scores <- cbind(along, side * pmax(along, 0), matrix(0, 700, 6)) + rnorm(5600, sd = 0.3)
+  dimnames(scores) <- list(paste0("cell", 1:700), paste0("PC_", 1:8))
+  loadings <- `dimnames<-`(diag(8), list(c("clock", "left", letters[1:6]), colnames(scores)))
+  table <- data.frame(
+    cell_type = ifelse(along < 4, "trunk", ifelse(side > 0, "left", "right")), along = along,
+    day = paste("day", (along + 6) %/% 3), row.names = rownames(scores)
+  )
+  list(scores = scores, loadings = loadings, genes = loadings %*% t(scores), table = table)
+})
+
+fork_experiment <- function() {
+  testthat::skip_if_not_installed("SingleCellExperiment")
+  SingleCellExperiment::SingleCellExperiment(
+    list(logcounts = fork$genes),
+    colData = fork$table, reducedDims = list(PCA = structure(fork$scores, rotation = fork$loadings))
+  )
+}
+
+fork_seurat <- function() {
+  testthat::skip_if_not_installed("SeuratObject")
+  genes <- Matrix::Matrix(fork$genes + 10, sparse = TRUE)
+  object <- SeuratObject::CreateSeuratObject(genes, meta.data = fork$table)
+  if (utils::packageVersion("SeuratObject") >= "5") object[["RNA"]]$data <- object[["RNA"]]$counts
+  object[["pca"]] <- SeuratObject::CreateDimReducObject(fork$scores, fork$loadings,
+    key = "PC_", assay = "RNA"
+  )
+  object
+}
+
+column_of <- function(object, name) unname(do.call(`$`, list(object, name)))
+
+renamed <- function(object, names) {
+  if (!is_seurat(object)) {
+    return(`colnames<-`(object, names))
+  }
+  SeuratObject::RenameCells(object, new.names = names)
+}

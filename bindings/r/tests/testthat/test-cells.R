@@ -1,5 +1,4 @@
 early <- list(cell_type = "early")
-column_of <- function(object, name) unname(do.call(`$`, list(object, name)))
 
 for (kind in c("Seurat", "SingleCellExperiment")) {
   build <- if (kind == "Seurat") strip_seurat else strip_experiment

@@ -1,22 +1,5 @@
-# A Y in 8 dimensions without velocities. Its genes mark each arm, and are linear in the scores.
-fork <- function() {
-  testthat::skip_if_not_installed("SingleCellExperiment")
-  set.seed(1)
-  along <- runif(700, -6, 6)
-  side <- sample(c(-1, 1), 700, TRUE)
-  scores <- cbind(along, side * pmax(along, 0), matrix(0, 700, 6)) + rnorm(5600, sd = 0.3)
-  dimnames(scores) <- list(paste0("cell", 1:700), paste0("PC", 1:8))
-  loadings <- `rownames<-`(diag(8), c("clock", "left", letters[1:6]))
-  type <- ifelse(along < 4, "trunk", ifelse(side > 0, "left", "right"))
-  RunAtlas(SingleCellExperiment::SingleCellExperiment(
-    list(logcounts = loadings %*% t(scores)),
-    colData = list(cell_type = type, along = along, day = paste("day", (along + 6) %/% 3)),
-    reducedDims = list(PCA = structure(scores, rotation = loadings))
-  ))
-}
-
 test_that("times, a root and a pseudotime each give a field", {
-  cells <- fork()
+  cells <- RunAtlas(fork_experiment())
   trunk <- SingleCellExperiment::reducedDim(cells)[abs(cells$along + 2) < 1, ]
   speed <- function(...) {
     mean(predict(GetAtlasField(RunAtlasDirection(cells, ..., verbose = FALSE)), trunk)[, 1])
@@ -32,7 +15,7 @@ test_that("times, a root and a pseudotime each give a field", {
 })
 
 test_that("lineages lead to their genes, and all of it is drawn", {
-  cells <- fork()
+  cells <- RunAtlas(fork_experiment())
   cells <- RunAtlasDirection(cells, root = which.min(cells$along), verbose = FALSE)
   expect_message(cells <- RunAtlasLineages(cells), "fates along the root into .*lineages to")
   expect_setequal(rownames(GetAtlasLineages(cells)$curves), c("left", "right"))
