@@ -27,8 +27,8 @@ embedding_plot <- function(on, title = NULL) {
     ggplot2::theme(axis.text = ggplot2::element_blank(), axis.ticks = ggplot2::element_blank())
 }
 
-# Layers that draw the cells, coloured by a column or by a gene.
-cell_layers <- function(object, on, color, legend = TRUE) {
+# Layers that draw the cells, coloured by a column or by a gene. Types are faint under curves.
+cell_layers <- function(object, on, color, legend = TRUE, faint = FALSE) {
   cells <- on$xy
   size <- dot_size(nrow(cells))
   if (is.null(color)) {
@@ -36,13 +36,17 @@ cell_layers <- function(object, on, color, legend = TRUE) {
   }
   cells$value <- color_values(object, color, on)
   scale <- if (is.numeric(cells$value)) {
-    ggplot2::scale_colour_viridis_c(color, na.value = "grey80")
+    number_scale(object, color)
   } else {
-    key <- ggplot2::guide_legend(override.aes = list(size = 3))
-    ggplot2::scale_colour_hue(color, na.value = "grey80", guide = if (legend) key else "none")
+    key <- ggplot2::guide_legend(override.aes = list(size = 3, alpha = 1), order = 1)
+    ggplot2::scale_colour_manual(color,
+      values = column_colors(object, color), na.value = "grey80",
+      guide = if (legend) key else "none"
+    )
   }
   dots <- ggplot2::aes(colour = .data$value)
-  list(ggplot2::geom_point(dots, cells, size = size, shape = 16, alpha = 0.8), scale)
+  alpha <- if (faint && !is.numeric(cells$value)) 0.4 else 0.8
+  list(ggplot2::geom_point(dots, cells, size = size, shape = 16, alpha = alpha), scale)
 }
 
 color_values <- function(object, color, on) {
@@ -65,9 +69,37 @@ place_points <- function(on, where, points) {
   data.frame(x = xy[, 1], y = xy[, 2])
 }
 
-end_marks <- function(first, last, size) {
+# The same for paths x times x D, without the jags that another embedding would give them.
+trace_lines <- function(on, where, lines) {
+  if (length(dim(lines)) == 2) dim(lines) <- c(1, dim(lines))
+  xy <- place_points(on, where, lines)
+  if (!on$own) {
+    by_line <- order(rep_len(seq_len(nrow(lines)), nrow(xy)))
+    xy[by_line, ] <- lay_out("lines", on$xy, xy[by_line, ], n_lines = nrow(lines))$points
+  }
+  xy
+}
+
+# Where the parts of a figure go. A graph is the inputs of its edges, branches and times.
+lay_out <- function(figure, embedding, points, graph = list(NULL, NULL, NULL), ...) {
+  places <- list(input("the embedding", embedding), input("points", points))
+  engine("atl_layout", c(places, graph), figure = figure, ...)$arrays
+}
+
+# A line with a white rim, which sets it off from cells of its own colour.
+curve_layers <- function(line, color, width = 1, dashes = "solid", arrow = FALSE) {
+  middle <- line[nrow(line) %/% 2 + 0:1, ]
+  head <- ggplot2::arrow(22, ggplot2::unit(5 + 2 * width, "pt"), type = "closed")
+  list(
+    ggplot2::geom_path(data = line, colour = "white", linewidth = width + 0.8),
+    ggplot2::geom_path(data = line, colour = color, linewidth = width, linetype = dashes),
+    if (arrow) ggplot2::geom_path(data = middle, colour = color, arrow = head)
+  )
+}
+
+end_marks <- function(first, last, size, fill = "black") {
   list(
     ggplot2::geom_point(data = first, shape = 21, fill = "white", size = size),
-    ggplot2::geom_point(data = last, shape = 21, fill = "black", size = size)
+    ggplot2::geom_point(data = last, shape = 21, fill = unname(fill), size = size)
   )
 }

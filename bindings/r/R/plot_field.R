@@ -2,7 +2,8 @@
 #'
 #' * `PlotAtlasStreamlines()` draws the field over the cells. The lines show its direction averaged
 #'   over what the embedding puts together, so they may cross between lineages.
-#' * `PlotAtlasFixedPoints()` draws the stored fixed points, with a mark for each kind.
+#' * `PlotAtlasFixedPoints()` draws the stored fixed points, with a mark for each kind. Each is
+#'   labelled with its row in the record, and with its cell type or else its kind.
 #' * `PlotAtlasLeastActionPath()` draws the stored path from a white dot to a black one, thicker
 #'   where it spends its action.
 #' * `PlotAtlasJacobian()` colours the cells by [GetAtlasJacobian()]: red raises, and blue lowers.
@@ -42,11 +43,14 @@ PlotAtlasFixedPoints <- function(object, color = NULL, basis = NULL, key = "atla
   where <- atlas_space(object, record$params$atlas_key)
   on <- canvas(object, where, basis)
   points <- data.frame(place_points(on, where, record$points), stability = record$stability)
+  types <- as.character(record$cell_type %||% rep(NA, nrow(points)))
+  names <- sprintf("%d: %s", seq_along(types), ifelse(is.na(types), paste(points$stability), types))
   marks <- c(attractor = 16, saddle = 4, repeller = 1, neutral = 5)
   embedding_plot(on, paste(nrow(points), "fixed points")) +
     cell_layers(object, on, color) +
     ggplot2::geom_point(ggplot2::aes(shape = .data$stability), points, size = 4, stroke = 1.2) +
-    ggplot2::scale_shape_manual(NULL, values = marks)
+    ggplot2::scale_shape_manual(NULL, values = marks) +
+    name_points(names, points, on$xy)
 }
 
 #' @rdname PlotAtlasStreamlines
@@ -56,7 +60,7 @@ PlotAtlasLeastActionPath <- function(object, color = NULL, basis = NULL,
   record <- GetAtlasLeastActionPath(object, key)
   where <- atlas_space(object, record$params$atlas_key)
   on <- canvas(object, where, basis)
-  line <- data.frame(place_points(on, where, record$points), cost = c(diff(record$actions), 0))
+  line <- data.frame(trace_lines(on, where, record$points), cost = c(diff(record$actions), 0))
   embedding_plot(on, sprintf("least action: %.3g", record$action)) +
     cell_layers(object, on, color) +
     ggplot2::geom_path(ggplot2::aes(linewidth = .data$cost), line, lineend = "round") +
@@ -76,7 +80,7 @@ PlotAtlasJacobian <- function(object, regulators, effectors = NULL, basis = NULL
     ggplot2::geom_point(
       ggplot2::aes(colour = .data$Freq), cells, size = dot_size(2 * nrow(on$xy)), shape = 16
     ) +
-    ggplot2::scale_colour_gradient2(NULL, low = "#3b4cc0", mid = "grey90", high = "#b40426") +
+    ggplot2::scale_colour_gradient2("Jacobian", low = "#3b4cc0", mid = "grey90", high = "#b40426") +
     ggplot2::facet_grid(effector ~ regulator, labeller = ggplot2::label_both) +
     ggplot2::theme(strip.background = ggplot2::element_blank())
 }

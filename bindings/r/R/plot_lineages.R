@@ -3,7 +3,10 @@
 #' * `PlotAtlasLineages()` draws each lineage's curve over the cells, from a white dot to its name.
 #' * `PlotAtlasDrivers()` draws the first genes of [GetAtlasDrivers()]: their correlations, coloured
 #'   by their effects.
-#' * `PlotAtlasGeneTrends()` draws [GetAtlasGeneTrends()] with its bands, one panel a gene.
+#' * `PlotAtlasGeneTrends()` draws [GetAtlasGeneTrends()] with its bands, one panel a gene. Each
+#'   cell is a dot on its likeliest lineage, which is grey if others are nearly as likely.
+#'
+#' A lineage has the colour of its end's cell type, which is Seurat's default one.
 #' @inheritParams PlotAtlasCharts
 #' @inheritParams RunAtlasLineages
 #' @param key The key under which [RunAtlasLineages()] stored the lineages.
@@ -23,15 +26,15 @@ PlotAtlasLineages <- function(object, color = NULL, basis = NULL, key = "atlas_l
   record <- GetAtlasLineages(object, key)
   where <- atlas_space(object, record$params$atlas_key)
   on <- canvas(object, where, basis)
-  lines <- data.frame(place_points(on, where, record$curves), lineage = rownames(record$curves))
-  tips <- utils::tail(lines, nrow(record$curves))
+  names <- rownames(record$curves)
+  lines <- trace_lines(on, where, record$curves)
+  colors <- lineage_colors(object, names, record$params$atlas_key)
+  tips <- utils::tail(lines, length(names))
   embedding_plot(on, "lineages") +
-    cell_layers(object, on, color) +
-    ggplot2::geom_path(ggplot2::aes(group = .data$lineage), lines, linewidth = 0.6) +
-    end_marks(utils::head(lines, nrow(tips)), tips, 2.5) +
-    ggplot2::geom_label(ggplot2::aes(label = .data$lineage), tips,
-      hjust = "inward", vjust = -0.4, size = 3, alpha = 0.7
-    )
+    cell_layers(object, on, color, faint = TRUE) +
+    Map(curve_layers, split(lines, seq_along(names)), colors) +
+    end_marks(utils::head(lines, length(names)), tips, 3.4, colors) +
+    name_points(names, tips, on$xy, lines)
 }
 
 #' @rdname PlotAtlasLineages
@@ -42,10 +45,13 @@ PlotAtlasDrivers <- function(object, fate, n_genes = 15, cells = NULL, assay = N
   ranked <- GetAtlasDrivers(object, fate, cells, assay, atlas_key = atlas_key, verbose = FALSE)
   first <- utils::head(ranked, a_count("n_genes", n_genes))
   first$gene <- factor(rownames(first), rev(rownames(first)))
+  own <- unname(lineage_colors(object, fate, atlas_key))
   ggplot2::ggplot(first, ggplot2::aes(.data$correlation, .data$gene)) +
     ggplot2::geom_segment(ggplot2::aes(xend = 0, yend = .data$gene), colour = "grey80") +
-    ggplot2::geom_point(ggplot2::aes(colour = .data$effect), size = 3) +
-    ggplot2::scale_colour_viridis_c("difference in\nexpression") +
+    ggplot2::geom_point(ggplot2::aes(fill = .data$effect), colour = own, shape = 21, size = 3) +
+    ggplot2::scale_fill_gradient("difference in\nexpression",
+      low = shade(own, palest), high = own
+    ) +
     ggplot2::labs(x = "correlation with the fate's probability", y = NULL) +
     ggplot2::ggtitle(paste("drivers of", fate)) +
     ggplot2::theme_classic()
@@ -56,12 +62,44 @@ PlotAtlasDrivers <- function(object, fate, n_genes = 15, cells = NULL, assay = N
 PlotAtlasGeneTrends <- function(object, genes, assay = NULL, ncols = 4, key = "atlas_lineages") {
   needs("ggplot2")
   trends <- GetAtlasGeneTrends(object, unique(genes), assay, key = key)
+  # The trends have already warned of a result that is out of date.
+  record <- suppressWarnings(GetAtlasLineages(object, key))
+  colors <- lineage_colors(object, levels(trends$lineage), record$params$atlas_key)
+  cells <- trend_cells(object, unique(genes), assay, record)
   band <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$lineage)
   ggplot2::ggplot(trends, ggplot2::aes(.data$pseudotime, .data$mean)) +
-    ggplot2::geom_ribbon(band, alpha = 0.2) +
-    ggplot2::geom_line(ggplot2::aes(colour = .data$lineage)) +
+    ggplot2::geom_point(ggplot2::aes(colour = .data$lineage), cells,
+      size = dot_size(nrow(cells) / nlevels(cells$gene)) / 2, shape = 16, alpha = 0.3,
+      show.legend = FALSE
+    ) +
+    ggplot2::geom_ribbon(band, alpha = 0.25) +
+    ggplot2::geom_line(ggplot2::aes(colour = .data$lineage), linewidth = 0.8) +
+    ggplot2::scale_colour_manual(
+      values = colors, breaks = names(colors), na.value = "grey65", aesthetics = c("colour", "fill")
+    ) +
     ggplot2::facet_wrap("gene", ncol = a_count("ncols", ncols), scales = "free_y") +
     ggplot2::labs(y = "expression") +
     ggplot2::theme_classic() +
     ggplot2::theme(strip.background = ggplot2::element_blank())
+}
+
+# A cell is in no one lineage if another has this share of its greatest weight.
+shared_weight <- 0.5
+
+# The cells' expression of each gene, at their times in their likeliest lineages.
+trend_cells <- function(object, genes, assay, record) {
+  where <- stored_space(object, record$params$atlas_key)
+  weights <- at_cells(record$weights, where$cells)
+  weights[is.na(weights)] <- 0
+  own <- cbind(seq_along(where$cells), max.col(weights, "first"))
+  shared <- rowSums(weights >= shared_weight * weights[own]) > 1
+  held <- main_matrix(object, assay)
+  genes <- genes %||% held$genes
+  cells <- data.frame(
+    pseudotime = at_cells(record$pseudotime, where$cells)[own],
+    lineage = factor(replace(colnames(weights)[own[, 2]], shared, NA), colnames(weights)),
+    gene = factor(rep(genes, each = nrow(own)), genes),
+    mean = c(gene_reader(held, where$cells)(own[, 1], match(genes, held$genes)))
+  )
+  cells[is.finite(cells$pseudotime + cells$mean), ]
 }

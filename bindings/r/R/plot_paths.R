@@ -1,8 +1,8 @@
 #' Plot trajectories
 #'
-#' * `PlotAtlasTrajectories()` draws paths over the cells, from white dots to black ones. In the
-#'   atlas's own reduction they are exact. On another each point lies among its nearest cells, so a
-#'   path may cross a gap that only the embedding has.
+#' * `PlotAtlasTrajectories()` draws paths over the cells, each from a white dot and in the colour
+#'   of the cell type in which it ends. In the atlas's own reduction they are exact. On another a
+#'   path is smoothed along its nearest cells, so it may cross a gap that only the embedding has.
 #' * `PlotAtlasGenes()` draws expression along one `path`, or its median and quartiles over paths.
 #' * `PlotAtlasDistances()` draws the distance to the nearest cell over time, beside that of paths
 #'   that ignore the atlas. The dashed line is the cells' mean distance from the surface.
@@ -26,18 +26,31 @@ PlotAtlasTrajectories <- function(object, color = NULL, basis = NULL, max_paths 
   paths <- GetAtlasTrajectories(object, key)
   where <- paths_space(object, paths)
   on <- canvas(object, where, basis)
-  points <- paths$points[evenly(nrow(paths$points), a_count("max_paths", max_paths)), , ,
-    drop = FALSE
-  ]
+  chosen <- evenly(nrow(paths$points), a_count("max_paths", max_paths))
+  points <- paths$points[chosen, , , drop = FALSE]
   n <- nrow(points)
+  ends <- as.character(paths$final_type %||% NA)[chosen]
+  types <- sort(unique(ends))
+  colors <- lineage_colors(object, types, paths$params$atlas_key, paths$params$groupby)
+  own <- ifelse(is.na(ends), trunk_color, colors[ends])
+  told <- length(types) == 0 || identical(color, paths$params$groupby)
   lines <- data.frame(
-    place_points(on, where, points),
-    path = seq_len(n), time = rep(paths$times, each = n)
+    trace_lines(on, where, points),
+    path = seq_len(n), time = rep(paths$times, each = n), end = ends
   )
   embedding_plot(on, sprintf("%d of %d trajectories", n, nrow(paths$points))) +
-    cell_layers(object, on, color) +
-    ggplot2::geom_path(ggplot2::aes(group = .data$path), lines, linewidth = 0.3, alpha = 0.5) +
-    end_marks(lines[lines$time == 0, ], utils::tail(lines, n), 1.6)
+    cell_layers(object, on, color, faint = TRUE) +
+    ggplot2::geom_path(ggplot2::aes(group = .data$path), lines,
+      colour = own[lines$path], linewidth = 0.4, alpha = 0.85
+    ) +
+    ggplot2::geom_point(data = lines[lines$time == 0, ], shape = 21, fill = "white", size = 1.6) +
+    ggplot2::geom_point(ggplot2::aes(fill = .data$end), utils::tail(lines, n),
+      shape = 21, size = 1.8
+    ) +
+    ggplot2::scale_fill_manual("ends in",
+      values = c(colors, trunk_color), breaks = types, na.value = trunk_color,
+      guide = if (told) "none" else "legend"
+    )
 }
 
 a_count <- function(name, value) {
@@ -102,7 +115,7 @@ PlotAtlasDistances <- function(object, n_times = 10, key = "atlas_paths") {
 
 #' Plot fates
 #'
-#' Colours the cells by the probability of each fate, one panel a type.
+#' Colours the cells by the probability of each fate, one panel a type, in that type's colour.
 #' @inheritParams PlotAtlasCharts
 #' @param types By default the terminal ones, or else all that some cell reaches with 5%.
 #' @param ncols The most panels in a row.
@@ -129,18 +142,29 @@ PlotAtlasFates <- function(object, types = NULL, basis = NULL, ncols = 4, key = 
     probability = c(table[match(on$cells, rownames(table)), types])
   )
   cells <- cells[order(cells$probability, na.last = FALSE), ]
+  colors <- lineage_colors(object, types, fates$params$atlas_key, fates$params$groupby)
+  bar <- if (length(colors) == 1) colors[[1]] else trunk_color
+  known <- !is.na(cells$probability)
+  top <- max(0.05, cells$probability[known])
+  cells$shade <- "grey80"
+  paleness <- palest * (1 - pmax(cells$probability[known], 0) / top)
+  cells$shade[known] <- shade(colors[as.integer(cells$type[known])], paleness)
   embedding_plot(on) +
     ggplot2::geom_point(
-      ggplot2::aes(colour = .data$probability), cells, size = dot_size(2 * n), shape = 16
+      ggplot2::aes(colour = .data$shade, fill = .data$probability), cells,
+      size = dot_size(2 * n), shape = 16
     ) +
-    ggplot2::scale_colour_viridis_c(limits = c(0, NA), na.value = "grey80") +
+    ggplot2::scale_colour_identity() +
+    # The panels differ in hue, so their one bar shows only its depth.
+    ggplot2::scale_fill_gradient(low = shade(bar, palest), high = bar, limits = c(0, top)) +
     ggplot2::facet_wrap("type", ncol = min(length(types), a_count("ncols", ncols))) +
     ggplot2::theme(strip.background = ggplot2::element_blank())
 }
 
 #' Plot terminal and initial states
 #'
-#' Draws the terminal states as dots and the initial ones as triangles, coloured by their names.
+#' Draws the terminal states as dots and the initial ones as triangles, with their names, and in the
+#' colours of their cell types.
 #' @inheritParams PlotAtlasCharts
 #' @param key The `key_added` of [RunAtlasTerminalStates()], if it had one.
 #' @return A ggplot.
@@ -150,15 +174,22 @@ PlotAtlasFates <- function(object, types = NULL, basis = NULL, ncols = 4, key = 
 #' PlotAtlasTerminalStates(RunAtlasTerminalStates(cells, "groups", velocity))
 #' @export
 PlotAtlasTerminalStates <- function(object, basis = NULL, key = "atlas") {
-  record <- stored(object, paste0(key, "_states"), "params", "RunAtlasTerminalStates(object)")
+  record <- reviewed(object, "states", paste0(key, "_states"), "params")
   on <- canvas(object, atlas_space(object, record$params$atlas_key), basis)
   side <- function(kind) {
     state <- as.character(cell_column(object, paste0(key, "_", kind), on$cells))
     data.frame(on$xy, state, kind)[!is.na(state), ]
   }
-  marks <- ggplot2::aes(colour = .data$state, shape = .data$kind)
+  states <- rbind(side("terminal"), side("initial"))
+  own <- lineage_colors(object, unique(states$state), key)[states$state]
+  # Without types both kinds count from "state 1", and a start is no lineage.
+  if (!isTRUE(nzchar(record$params$groupby))) own[states$kind == "initial"] <- trunk_color
+  centres <- if (nrow(states) > 0) {
+    stats::aggregate(states[c("x", "y")], states[c("state", "kind")], stats::median)
+  }
   embedding_plot(on) +
     cell_layers(object, on, NULL) +
-    ggplot2::geom_point(marks, rbind(side("terminal"), side("initial")), size = 2) +
-    ggplot2::scale_shape_manual(NULL, values = c(terminal = 16, initial = 17))
+    ggplot2::geom_point(ggplot2::aes(shape = .data$kind), states, colour = unname(own), size = 2) +
+    ggplot2::scale_shape_manual(NULL, values = c(terminal = 16, initial = 17)) +
+    name_points(centres$state, centres, on$xy)
 }

@@ -27,7 +27,7 @@ PlotAtlasFates(
 A ggplot.
 }
 \description{
-Colours the cells by the probability of each fate, one panel a type.
+Colours the cells by the probability of each fate, one panel a type, in that type's colour.
 }
 \examples{
 \dontshow{if (all(vapply(c("SeuratObject", "ggplot2"), requireNamespace, NA, quietly = TRUE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

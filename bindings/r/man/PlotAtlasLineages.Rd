@@ -57,8 +57,12 @@ A ggplot.
 \item \code{PlotAtlasLineages()} draws each lineage's curve over the cells, from a white dot to its name.
 \item \code{PlotAtlasDrivers()} draws the first genes of \code{\link[=GetAtlasDrivers]{GetAtlasDrivers()}}: their correlations, coloured
 by their effects.
-\item \code{PlotAtlasGeneTrends()} draws \code{\link[=GetAtlasGeneTrends]{GetAtlasGeneTrends()}} with its bands, one panel a gene.
+\item \code{PlotAtlasGeneTrends()} draws \code{\link[=GetAtlasGeneTrends]{GetAtlasGeneTrends()}} with its bands, one panel a gene. Each
+cell is a dot on its likeliest lineage, which is grey if others are nearly as likely.
 }
+}
+\details{
+A lineage has the colour of its end's cell type, which is Seurat's default one.
 }
 \examples{
 \dontshow{if (all(vapply(c("SeuratObject", "ggplot2"), requireNamespace, NA, quietly = TRUE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -73,7 +73,8 @@ A ggplot.
 \itemize{
 \item \code{PlotAtlasStreamlines()} draws the field over the cells. The lines show its direction averaged
 over what the embedding puts together, so they may cross between lineages.
-\item \code{PlotAtlasFixedPoints()} draws the stored fixed points, with a mark for each kind.
+\item \code{PlotAtlasFixedPoints()} draws the stored fixed points, with a mark for each kind. Each is
+labelled with its row in the record, and with its cell type or else its kind.
 \item \code{PlotAtlasLeastActionPath()} draws the stored path from a white dot to a black one, thicker
 where it spends its action.
 \item \code{PlotAtlasJacobian()} colours the cells by \code{\link[=GetAtlasJacobian]{GetAtlasJacobian()}}: red raises, and blue lowers.

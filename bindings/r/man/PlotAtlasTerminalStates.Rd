@@ -17,7 +17,8 @@ PlotAtlasTerminalStates(object, basis = NULL, key = "atlas")
 A ggplot.
 }
 \description{
-Draws the terminal states as dots and the initial ones as triangles, coloured by their names.
+Draws the terminal states as dots and the initial ones as triangles, with their names, and in the
+colours of their cell types.
 }
 \examples{
 \dontshow{if (all(vapply(c("SeuratObject", "ggplot2"), requireNamespace, NA, quietly = TRUE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -44,9 +44,9 @@ A ggplot.
 }
 \description{
 \itemize{
-\item \code{PlotAtlasTrajectories()} draws paths over the cells, from white dots to black ones. In the
-atlas's own reduction they are exact. On another each point lies among its nearest cells, so a
-path may cross a gap that only the embedding has.
+\item \code{PlotAtlasTrajectories()} draws paths over the cells, each from a white dot and in the colour
+of the cell type in which it ends. In the atlas's own reduction they are exact. On another a
+path is smoothed along its nearest cells, so it may cross a gap that only the embedding has.
 \item \code{PlotAtlasGenes()} draws expression along one \code{path}, or its median and quartiles over paths.
 \item \code{PlotAtlasDistances()} draws the distance to the nearest cell over time, beside that of paths
 that ignore the atlas. The dashed line is the cells' mean distance from the surface.
