@@ -9,6 +9,7 @@ import (
 
 	"atlaslearn/atlas"
 	"atlaslearn/internal/caveat"
+	"atlaslearn/internal/check"
 	"atlaslearn/internal/container"
 	"atlaslearn/internal/dense"
 	"atlaslearn/learn/cells/internal/branches"
@@ -32,6 +33,7 @@ type source struct {
 	items []int  // the velocities to choose among, if any count
 
 	field  *field.Field
+	sample *dataset.Velocity
 	report dataset.Report
 	stamp  *stamp.Stamp
 }
@@ -146,15 +148,34 @@ func (a *analysis) fieldOf(s *source) *field.Field {
 	case !s.moving() && !s.empty() && !s.fitted && !s.asksVelocities():
 		s.field, s.report.Source = a.fitCourse(s.course, nil).Field, a.label(container.Record, s.key)
 	default:
-		found := a.findVelocities(s, dataset.VelocityOptions{Sampled: true})
-		if s.field == nil {
+		if found := a.sampleVelocities(s); s.field == nil {
 			found.Fit.Seed = a.Seed
 			s.field = try(field.Fit(a.ctx, a.gather(found.Rows), found.Vectors, found.Fit))
-			fit := s.field.Summary()
-			a.warn(caveat.LeftOut(fit.NonFinite, fit.Zero, fit.Used)...)
 		}
 	}
 	return s.field
+}
+
+// sampleVelocities is findVelocities, once, for as many cells as determine a field, less those that have no velocity.
+func (a *analysis) sampleVelocities(s *source) *dataset.Velocity {
+	if s.sample != nil {
+		return s.sample
+	}
+	found := a.findVelocities(s, dataset.VelocityOptions{Sampled: true})
+	if s.sample = &found; s.field != nil {
+		return s.sample
+	}
+	speed := func(i int) float64 { return dense.Norm(found.Vectors.Row(i)) }
+	zero := len(rowsWhere(len(found.Rows), func(i int) bool { return speed(i) == 0 }))
+	usable := rowsWhere(len(found.Rows), func(i int) bool { return speed(i) > 0 && speed(i) <= check.MaxMagnitude })
+	if len(usable) < 2 {
+		refuse("%s has %d usable velocities, as %d are zero and the rest not finite; compute them again", found.Source, len(usable), zero)
+	}
+	if len(usable) < len(found.Rows) {
+		a.warn(caveat.LeftOut(len(found.Rows)-len(usable)-zero, zero, len(usable))...)
+		found.Rows, found.Vectors = dense.Gather(found.Rows, usable), dense.Select(found.Vectors, usable)
+	}
+	return s.sample
 }
 
 // findVelocities gives the source its field if one is stored, and otherwise returns Vectors at Rows.
@@ -188,8 +209,15 @@ func (a *analysis) direction() branches.Direction {
 			d.Times[row] = math.NaN()
 		}
 	}
-	if s.moving() || s.empty() || s.asksVelocities() {
-		d.Field = a.fieldOf(s)
+	if !s.moving() && !s.empty() && !s.asksVelocities() {
+		return d
+	}
+	if a.given == nil {
+		found := a.sampleVelocities(s)
+		d.Rows, d.Velocities = found.Rows, found.Vectors
+	}
+	if d.Velocities.Rows == 0 {
+		d.Rows, d.Field = nil, a.fieldOf(s)
 	}
 	return d
 }

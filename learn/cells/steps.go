@@ -77,7 +77,7 @@ func perform(ctx context.Context, host container.Host, d dataset.Dataset, given 
 	case given != nil && request.Field != "":
 		return nil, check.Errorf("both a field and the name %q are given; pass one of them", request.Field)
 	}
-	if err := check.Output("pass fewer cells", d.Cells, 2*cover.Near); err != nil {
+	if err := check.Output("pass fewer cells", d.Cells, cover.Near); err != nil {
 		return nil, err
 	}
 	request.AtlasKey, d.Items = cmp.Or(request.AtlasKey, "atlas"), slices.Clone(d.Items)

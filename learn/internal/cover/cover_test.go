@@ -53,7 +53,7 @@ func TestPlacesInterpolateAndKnowStrangers(t *testing.T) {
 	if !(miss < 0.7) || !math.IsNaN(along.Data[499]) {
 		t.Errorf("new cells are off by %v on average, and a stranger gets %v", miss, along.Data[499])
 	}
-	if placed.Places.Marks[3] = int32(s.Len()); placed.Check() == nil {
+	if placed.Places[3] = int32(s.Len()) << weightBits; placed.Check() == nil {
 		t.Error("a mark that does not exist was accepted")
 	}
 }

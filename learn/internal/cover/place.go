@@ -20,11 +20,14 @@ const (
 	placedValues = 1 << 18
 )
 
-// Places holds, for each cell, its Near nearest marks, the nearest first, and their weights, which sum to 1.
-// A cell that is far from all of them has the marks -1.
-type Places struct {
-	Marks   []int32
-	Weights []float32
+// Places holds Near words for each cell, the nearest mark first: the mark's number in the upper half, and its weight
+// in the lower. A cell that is far from all the marks has the words -1. Whole numbers pass through every host unchanged.
+type Places []int32
+
+const weightBits = 16
+
+func unpack(word int32) (mark int32, weight float64) {
+	return word >> weightBits, float64(word & (1<<weightBits - 1))
 }
 
 // Place returns the places of some cells. The weights reach zero at the next mark, so they vary continuously.
@@ -32,9 +35,9 @@ func (s *Set) Place(ctx context.Context, block atlas.Points) (Places, error) {
 	cols := s.Points.Cols
 	n, err := batch.Rows(batch.Arg{Name: "cells", Source: block, Cols: cols})
 	if err != nil {
-		return Places{}, err
+		return nil, err
 	}
-	p, step := Places{make([]int32, n*Near), make([]float32, n*Near)}, max(1, placedValues/cols)
+	p, step := make(Places, n*Near), max(1, placedValues/cols)
 	buffer, advance := make([]float64, min(n, step)*cols), parallel.Stage(ctx, "placing cells", n)
 	for lo := 0; lo < n; lo += step {
 		rows := dense.Matrix{Rows: min(step, n-lo), Cols: cols, Data: block.Read(buffer, lo, min(n, lo+step))}
@@ -47,26 +50,23 @@ func (s *Set) Place(ctx context.Context, block atlas.Points) (Places, error) {
 		}
 		for i := range rows.Rows {
 			marks, distances := found.Row(i)
-			s.weigh(p.Marks[(lo+i)*Near:][:Near], p.Weights[(lo+i)*Near:][:Near], marks, distances)
+			s.weigh(p[(lo+i)*Near:][:Near], marks, distances)
 		}
 		advance(rows.Rows)
 	}
 	return p, nil
 }
 
-func (s *Set) weigh(marks []int32, weights []float32, found []int32, distances []float64) {
+func (s *Set) weigh(words Places, found []int32, distances []float64) {
 	// The sliver keeps a weight where all the marks are equally far.
-	reach, total := slices.Max(distances)*(1+1e-6)+1e-100, float32(0)
-	for j := range marks {
-		if marks[j] = found[min(j, len(found)-1)]; distances[0] > s.reach {
-			marks[j] = -1
+	reach := slices.Max(distances)*(1+1e-6) + 1e-100
+	for j := range words {
+		if words[j] = found[0] << weightBits; distances[0] > s.reach {
+			words[j] = -1
 		} else if j < len(found) && s.Piece[found[j]] == s.Piece[found[0]] {
-			weights[j] = float32(stats.Square(1 - distances[j]/reach))
+			share := stats.Square((reach - distances[j]) / (reach - distances[0]))
+			words[j] = found[j]<<weightBits | int32(math.Round(share*(1<<weightBits-1)))
 		}
-		total += weights[j]
-	}
-	for j := 0; total > 0 && j < Near; j++ {
-		weights[j] /= total
 	}
 }
 
@@ -78,10 +78,10 @@ type Placed struct {
 
 // Check refuses places that cannot be those of the set.
 func (p Placed) Check() error {
-	sound := len(p.Places.Marks) == len(p.Places.Weights) && len(p.Places.Marks)%Near == 0
-	for i := 0; sound && i < len(p.Places.Marks); i++ {
-		mark, weight, far := p.Places.Marks[i], p.Places.Weights[i], p.Places.Marks[i-i%Near] < 0
-		sound = int(mark) < p.Len() && weight >= 0 && weight <= 1 && (far || (mark >= 0 && (i%Near > 0 || weight > 0)))
+	sound := len(p.Places)%Near == 0
+	for i := 0; sound && i < len(p.Places); i++ {
+		mark, weight := unpack(p.Places[i])
+		sound = p.Mark(i/Near) < 0 || (mark >= 0 && int(mark) < p.Len() && (i%Near > 0 || weight > 0))
 	}
 	if !sound {
 		return check.Errorf("the cells' places are not those of these covers; learn the atlas again")
@@ -90,10 +90,10 @@ func (p Placed) Check() error {
 }
 
 // Cells returns the number of cells.
-func (p Placed) Cells() int { return len(p.Places.Marks) / Near }
+func (p Placed) Cells() int { return len(p.Places) / Near }
 
 // Mark returns the mark nearest to a cell, or a negative number if none is near.
-func (p Placed) Mark(cell int) int32 { return p.Places.Marks[cell*Near] }
+func (p Placed) Mark(cell int) int32 { return p.Places[cell*Near] >> weightBits }
 
 // Spread interpolates values at the marks to the cells. A far cell gets the missing value.
 func (p Placed) Spread(ctx context.Context, values dense.Matrix, missing float64) (dense.Matrix, error) {
@@ -101,12 +101,12 @@ func (p Placed) Spread(ctx context.Context, values dense.Matrix, missing float64
 	return out, parallel.For(ctx, out.Rows, 4096, func(lo, hi int) error {
 		for cell := lo; cell < hi; cell++ {
 			row, total := out.Row(cell), 0.0
-			for j, weight := range p.Places.Weights[cell*Near:][:Near] {
-				if weight > 0 && p.Mark(cell) >= 0 {
-					for k, value := range values.Row(int(p.Places.Marks[cell*Near+j])) {
-						row[k] += float64(weight) * value
+			for _, word := range p.Places[cell*Near:][:Near] {
+				if mark, weight := unpack(word); weight > 0 && p.Mark(cell) >= 0 {
+					for k, value := range values.Row(int(mark)) {
+						row[k] += weight * value
 					}
-					total += float64(weight)
+					total += weight
 				}
 			}
 			for k := range row {

@@ -9,11 +9,17 @@ import (
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/parallel"
+	"atlaslearn/internal/simd"
+	"atlaslearn/internal/stats"
 	"atlaslearn/learn/internal/cover"
 )
 
-// Times with more distinct values than mostStages are no days of collection.
-const mostStages = 40
+const (
+	// Times with more distinct values than mostStages are no days of collection.
+	mostStages = 40
+	// No velocity counts for more than wildSpeed times the median one, since estimates have outliers.
+	wildSpeed = 5
+)
 
 // Evidence is what says which way the cells go. Any of it may be missing.
 type Evidence struct {
@@ -31,9 +37,9 @@ func Gather(ctx context.Context, cells cover.Placed, roots dense.Matrix, times [
 		if err != nil {
 			return e, err
 		}
-		for marks := range slices.Chunk(places.Marks, cover.Near) {
-			if marks[0] >= 0 {
-				e.Roots = append(e.Roots, marks[0])
+		for row := range roots.Rows {
+			if mark := (cover.Placed{Places: places}).Mark(row); mark >= 0 {
+				e.Roots = append(e.Roots, mark)
 			}
 		}
 		if len(e.Roots) == 0 {
@@ -58,6 +64,28 @@ func Gather(ctx context.Context, cells cover.Placed, roots dense.Matrix, times [
 		}
 		return check.Finite("the field", e.Velocities.Slice(lo, hi).Data, e.Velocities.Cols, lo)
 	})
+}
+
+// PoolVelocities returns the mean about each mark of the velocities of some cells, which must all be finite and not zero.
+// It is smooth enough to steer by, and takes a hundredth of the time of fitting a field.
+func PoolVelocities(cells cover.Placed, rows []int, velocities dense.Matrix) dense.Matrix {
+	speeds, cols := make([]float64, len(rows)), velocities.Cols
+	for i := range speeds {
+		speeds[i] = dense.Norm(velocities.Row(i))
+	}
+	fastest, sums := wildSpeed*stats.Median(slices.Clone(speeds)), dense.New(cells.Len(), cols+1)
+	for i, row := range rows {
+		if mark := int(cells.Mark(row)); mark >= 0 {
+			simd.Axpy(min(1, fastest/speeds[i]), velocities.Row(i), sums.Row(mark))
+			sums.Row(mark)[cols]++
+		}
+	}
+	sums = cells.Average(cells.Average(sums))
+	means := dense.New(cells.Len(), cols)
+	for mark := range cells.Len() {
+		simd.Axpy(1/(sums.Row(mark)[cols]+1e-100), sums.Row(mark)[:cols], means.Row(mark))
+	}
+	return means
 }
 
 // poolTimes gives a mark with no time that of the nearest with one.

@@ -24,14 +24,21 @@ const mixingShare = 0.05
 type Direction struct {
 	Roots dense.Matrix // the points of root cells; it may have no rows
 	Times []float64    // for each cell, NaN where unknown; or nil
-	Field flow.Field   // of real velocities; or nil
+	// Real velocities are a Field, or those of the cells in some Rows, or neither.
+	Field      flow.Field
+	Rows       []int
+	Velocities dense.Matrix
 	// Backward asks fates to look to the past. The graph always runs forward.
 	Backward bool
 }
 
 // Evidence brings the direction to the marks.
 func (d Direction) Evidence(ctx context.Context, cells cover.Placed) (nerve.Evidence, error) {
-	return nerve.Gather(ctx, cells, d.Roots, d.Times, d.Field)
+	e, err := nerve.Gather(ctx, cells, d.Roots, d.Times, d.Field)
+	if len(d.Rows) > 0 {
+		e.Velocities = nerve.PoolVelocities(cells, d.Rows, d.Velocities)
+	}
+	return e, err
 }
 
 // Edits are the user's own ends.
@@ -77,7 +84,7 @@ type Graph struct {
 
 // Find reads the graph from the covers.
 func Find(ctx context.Context, cells cover.Placed, d Direction, e Edits) (*Graph, error) {
-	if d.Roots.Rows == 0 && d.Times == nil && d.Field == nil {
+	if d.Roots.Rows == 0 && d.Times == nil && d.Field == nil && len(d.Rows) == 0 {
 		return nil, check.Errorf("nothing says which way the cells go; pass a root, times or velocities")
 	}
 	advance := parallel.Stage(ctx, "finding branches", 3)
