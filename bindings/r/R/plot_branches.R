@@ -35,12 +35,12 @@ PlotAtlasTree <- function(object, color = NULL, key = "atlas") {
   # A cycle may reach left of the first cell, where there is no time to show.
   breaks <- pretty(graph$times)
   ggplot2::ggplot(mapping = ggplot2::aes(.data$x, .data$y)) +
+    ggplot2::theme_classic() +
     cell_layers(object, on, color, faint = TRUE) +
     graph_layers(graph, on$xy, arrows = graph$nodes$x[graph$from] > graph$nodes$x[graph$to]) +
     ggplot2::scale_x_continuous(breaks = breaks, expand = ggplot2::expansion(c(0.05, name_room))) +
     ggplot2::scale_y_continuous(breaks = NULL, expand = ggplot2::expansion(add = 0.25)) +
     ggplot2::labs(x = "pseudotime", y = NULL, title = "tree") +
-    ggplot2::theme_classic() +
     ggplot2::theme(axis.line.y = ggplot2::element_blank())
 }
 
@@ -104,7 +104,11 @@ graph_layers <- function(graph, cells, arrows) {
         arrows),
     node_layers(graph$nodes),
     support_legend(min(1, edges$support), graph$nodes[1, ]),
-    name_points(names, ends, cells, do.call(rbind, lines))
+    name_points(names, ends, cells, do.call(rbind, lines)),
+    # Three legends must fit beside one panel.
+    ggplot2::theme(
+      legend.key.height = ggplot2::unit(12, "pt"), legend.margin = ggplot2::margin(0, 5, 0, 5)
+    )
   )
 }
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 )
 
-// A cycle is as high as this many lanes, so that it has a hole.
-const cycleLanes = 3
+// A loop is as high as this many lanes, so that it has a hole.
+const loopHeight = 2.0
 
 // lanes gives each edge and node of a tree its height. The lanes of neighbouring ends are 1 apart.
 type lanes struct {
@@ -57,26 +57,32 @@ func (l *lanes) place(node int) {
 	if l.placed[node] {
 		return
 	}
-	if l.placed[node] = true; len(l.out[node]) == 0 {
-		l.node[node] = l.take(1)
-		return
-	}
+	l.placed[node] = true
+	loops := slices.DeleteFunc(slices.Clone(l.out[node]), func(i int) bool { return !l.edges[i].isLoop() })
+	onward := slices.DeleteFunc(slices.Clone(l.out[node]), func(i int) bool { return l.edges[i].isLoop() })
 	low, high := math.Inf(1), math.Inf(-1)
-	l.inTurn(l.out[node], func(i int) int { return l.edges[i].to }, func(i int) {
-		switch e := l.edges[i]; {
-		case e.isLoop():
-			l.edge[i] = l.take(cycleLanes)
-		case l.placed[e.to]:
+	l.inTurn(onward, func(i int) int { return l.edges[i].to }, func(i int) {
+		if to := l.edges[i].to; l.placed[to] {
 			l.edge[i] = l.take(1)
-		default:
-			l.place(e.to)
-			l.edge[i] = l.node[e.to]
+		} else {
+			l.place(to)
+			l.edge[i] = l.node[to]
 		}
 		low, high = min(low, l.edge[i]), max(high, l.edge[i])
 	})
-	l.node[node] = (low + high) / 2
-	if at := slices.IndexFunc(l.out[node], func(i int) bool { return l.edges[i].isLoop() }); at >= 0 {
-		l.node[node] = l.edge[l.out[node][at]]
+	switch {
+	case len(onward) > 0:
+		l.node[node] = (low + high) / 2
+	case len(loops) > 0:
+		l.node[node] = l.take(loopHeight + 1)
+		l.edge[loops[0]], loops = l.node[node], loops[1:]
+	default:
+		l.node[node] = l.take(1)
+	}
+	// Other loops stand on their node, clear of the edges that leave it.
+	for k, i := range loops {
+		l.edge[i] = l.node[node] + float64(k+1)*loopHeight/2
+		l.next = max(l.next, l.node[node]+float64(k+1)*loopHeight+1)
 	}
 }
 

@@ -38,7 +38,7 @@ func (g *graph) tree() Layout {
 	widths := g.swarmWidths(first, span)
 	for i, e := range g.edges {
 		if e.isLoop() {
-			l.Curves = append(l.Curves, g.ring(e, x[e.from], lanes.edge[i], span, l.Cells))
+			l.Curves = append(l.Curves, g.ring(e, x[e.from], lanes.node[e.from], lanes.edge[i], span, l.Cells))
 			continue
 		}
 		start, end := x[e.from], x[e.to]
@@ -189,15 +189,19 @@ func (g *graph) spread(e edge, start, end float64) []float64 {
 	return places
 }
 
-// ring returns the ellipse of a loop that starts at x, and puts its cells round it.
-func (g *graph) ring(e edge, x, y, span float64, cells dense.Matrix) dense.Matrix {
+// ring returns the ellipse of a loop from a node at x and y, and puts its cells round it.
+// It lies to the right of the node if its lane is the node's, and else above.
+func (g *graph) ring(e edge, x, y, lane, span float64, cells dense.Matrix) dense.Matrix {
 	radius, turns := shortestCycle*span/2, []float64(nil)
 	if len(e.cells) > 0 {
 		radius, turns = max(radius, (stats.Quantile(g.times(e), 1-innerShare)-x)/2), g.turns(e)
 	}
 	at := func(turn, scale float64) []float64 {
 		sin, cos := math.Sincos(2 * math.Pi * turn)
-		return []float64{x + radius*(1-scale*cos), y - scale*sin*(cycleLanes-1)/2}
+		if lane != y {
+			return []float64{x + scale*sin*shortestCycle*span/2, lane - scale*cos*(lane-y)}
+		}
+		return []float64{x + radius*(1-scale*cos), y - scale*sin*loopHeight/2}
 	}
 	for i, row := range e.cells {
 		copy(cells.Row(row), at(turns[i], 1+widestSwarm/2*scatter(row)))

@@ -28,6 +28,8 @@ _MARKS = {
 _THINNEST, _WIDEST = 0.4, 3.0
 # It is dashed below this support, where a quarter of the resamples lack it.
 _DOUBTFUL = 0.75
+# The share of a tree's width that is added on its right, for the names of the ends.
+_NAME_ROOM = 0.2
 
 
 def branches(
@@ -72,14 +74,12 @@ def tree(
     drawn, times = axes(ax), layout["points"][:, 0]
     scatter(drawn, adata, layout["cells"], color, faint=True)
     graph.draw(drawn, layout, layout["cells"], times[graph.links[:, 0]] > times[graph.links[:, 1]])
-    (left, right), heights = drawn.get_xlim(), layout["points"][:, 1]
+    left, right = drawn.get_xlim()
     low, high = drawn.dataLim.intervaly
     # A cycle may reach left of the first cell, where there is no time to show.
     ticks = [tick for tick in drawn.get_xticks() if graph.first_time() - 1e-9 <= tick <= right]
     drawn.set(xlabel="pseudotime", xticks=ticks, yticks=[], title="tree")
-    # The names of the ends go on the right.
-    drawn.set_xlim(left, right + 0.15 * (right - left))
-    drawn.set_ylim(max(high, heights.max() + 0.5) + 0.1, min(low, heights.min() - 0.5) - 0.1)
+    drawn.set(xlim=(left, right + _NAME_ROOM * (right - left)), ylim=(low - 0.25, high + 0.25))
     drawn.spines[["left", "top", "right"]].set_visible(False)
     return finish(drawn, show, ax)
 

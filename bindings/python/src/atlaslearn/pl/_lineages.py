@@ -98,7 +98,7 @@ def gene_trends(
         cells = np.column_stack([times, gene_values(adata, str(gene), layer)])
         dots(panel, cells, c=fills, alpha=0.3, s=dot_size(len(cells)) / 3)
         for color, (name, trend) in zip(colors, own.groupby("lineage", sort=False), strict=True):
-            curve(panel, trend[["pseudotime", "mean"]].to_numpy(), color, 1.8, label=name)
+            panel.plot(trend["pseudotime"], trend["mean"], color=color, linewidth=1.8, label=name)
             band = trend["pseudotime"], trend["lower"], trend["upper"]
             panel.fill_between(*band, color=color, alpha=0.25, linewidth=0)
         panel.set(xlabel="pseudotime", ylabel="expression", title=gene)
