@@ -76,7 +76,8 @@ def test_velocities_alone_find_every_root(shape):
     al.tl.analyze(cells, verbose=False)
     first = case.obs["edge"][cells.obs["atlas_initial"].notna().to_numpy()]
     assert {edge[0] for edge in first} == {"r", "s"}
-    assert scores(case, cells)["exact"]
+    found = lineage_scoring.matches(case, cells.obs["atlas_terminal"])
+    assert set(found.values()) == set(case.uns["ends"])
 
 
 @pytest.mark.parametrize("columns", [2, 10, 30])

@@ -13,7 +13,7 @@ import (
 const (
 	// leastAside, in units of thickness, is how far a branch stands out from all the others. The charts that tile a
 	// Gaussian tube lie up to about 3 from its axis.
-	leastAside = 4
+	leastAside = 3.5
 	// longestTail is as far as the fringe of a Gaussian cloud lies from its middle, even in two dimensions.
 	longestTail = 2 * leastAside
 	// leastBranch is the fewest marks that make a branch.

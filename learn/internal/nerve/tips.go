@@ -17,6 +17,8 @@ const (
 	LeastSupport = 0.5
 	// A state is the outer half of its tip, and from leastBranch to stateMarks marks.
 	stateMarks = 30
+	// An initial state is as large as that of a tip with one mark in startsAmong.
+	startsAmong = 5
 )
 
 // Tip is a place that some covers take for an end.
@@ -68,10 +70,15 @@ func (g *Guide) Starts() []Tip {
 	starts := make([]Tip, len(g.Origins))
 	for i, origin := range g.Origins {
 		c := g.Covers[0]
-		marks := slices.Clone(c.Members[c.Home[origin]])
+		var marks []int32
+		for chart, members := range c.Members {
+			if home := int(c.Home[origin]); chart == home || c.Touch(home, chart) {
+				marks = append(marks, members...)
+			}
+		}
 		square := func(mark int32) float64 { return simd.SqDist(g.Smooth.Row(int(mark)), g.Smooth.Row(int(origin))) }
 		slices.SortStableFunc(marks, func(a, b int32) int { return cmp.Compare(square(a), square(b)) })
-		starts[i] = Tip{Marks: marks[:stateSize(len(marks))], Support: 1}
+		starts[i] = Tip{Marks: marks[:min(len(marks), stateSize(g.Len()/startsAmong))], Support: 1}
 	}
 	return starts
 }

@@ -15,10 +15,12 @@ type clade = string
 type reading struct {
 	homes  []int32 // the chart of each end, or -1 if no origin reaches it
 	clades []clade // the ends that lie past each chart
+	tree   nerve.Tree
 }
 
 func read(guide *nerve.Guide, number int, tree nerve.Tree, ends []nerve.Tip) (r reading) {
 	c := guide.Covers[number]
+	r.tree = tree
 	past := make([][]byte, c.Len())
 	for chart := range past {
 		past[chart] = make([]byte, len(ends))
@@ -42,6 +44,13 @@ func read(guide *nerve.Guide, number int, tree nerve.Tree, ends []nerve.Tip) (r 
 	return r
 }
 
+func readAll(guide *nerve.Guide, ends []nerve.Tip) (readings []reading) {
+	for number := range guide.Covers {
+		readings = append(readings, read(guide, number, guide.Tree(number), ends))
+	}
+	return readings
+}
+
 // distinct returns the clades of two ends or more, once each.
 func (r reading) distinct() []clade {
 	return slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(r.clades))), func(c clade) bool { return size(c) < 2 })
@@ -56,12 +65,10 @@ func size(c clade) (count int) {
 
 // consensus returns the share of the covers that have each clade, as bootstrap support does for a phylogeny, and
 // the cover to draw: that of the clearest loop, or else the finest that best agrees with the rest and keeps the ends apart.
-func consensus(guide *nerve.Guide, ends []nerve.Tip) (support map[clade]float64, chosen int) {
+func consensus(guide *nerve.Guide, readings []reading) (support map[clade]float64, chosen int) {
 	support = map[clade]float64{}
-	readings := make([]reading, len(guide.Covers))
-	for number := range readings {
-		readings[number] = read(guide, number, guide.Tree(number), ends)
-		for _, c := range readings[number].distinct() {
+	for _, r := range readings {
+		for _, c := range r.distinct() {
 			support[c] += 1 / float64(len(readings))
 		}
 	}
@@ -70,7 +77,7 @@ func consensus(guide *nerve.Guide, ends []nerve.Tip) (support map[clade]float64,
 	}
 	best := math.Inf(-1)
 	for number, r := range readings {
-		score := float64(len(guide.Tree(number).Bridges))
+		score := float64(len(r.tree.Bridges))
 		for _, c := range r.distinct() {
 			score += max(0, support[c]-nerve.LeastSupport)
 		}

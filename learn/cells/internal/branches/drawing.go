@@ -1,11 +1,9 @@
 package branches
 
 import (
-	"math"
 	"slices"
 
 	"atlaslearn/internal/dense"
-	"atlaslearn/internal/graph"
 	"atlaslearn/learn/internal/cover"
 	"atlaslearn/learn/internal/nerve"
 )
@@ -29,7 +27,8 @@ type drawing struct {
 
 // draw fills in the nodes and the edges, and returns each mark's edge.
 func (g *Graph) draw(guide *nerve.Guide, ends []nerve.Tip, times []float64) []int32 {
-	support, number := consensus(guide, ends)
+	readings := readAll(guide, ends)
+	support, number := consensus(guide, readings)
 	var loops []nerve.Loop
 	var rings [][]int32
 	for _, loop := range guide.Loops {
@@ -62,7 +61,10 @@ func (g *Graph) draw(guide *nerve.Guide, ends []nerve.Tip, times []float64) []in
 		slices.Reverse(back)
 		d.meet(slices.Concat(d.tree.To(bridge[0]), back), guide.Bridged())
 	}
-	return d.place(g.contract(d, ends, times))
+	edgeOf := g.contract(d, ends, times)
+	edges := d.place(edgeOf, g.clades(len(ends)), readings)
+	g.centreForks(guide, edges, times)
+	return edges
 }
 
 // set adds an arrow, in place of any between the same vertices.
@@ -124,118 +126,9 @@ func (d *drawing) addLoop(loop nerve.Loop, ring []int32) {
 	for i := range ring {
 		d.set(arrow{chain[i], chain[i+1], loop.Support, true})
 	}
+	// A root that lies on the cycle has no branch to it.
+	for chart := first; rooted && d.tree.Previous(chart) >= 0; chart = d.tree.Previous(chart) {
+		d.set(arrow{from: d.tree.Previous(chart), to: chart})
+	}
 	d.cycles[first] = true
-}
-
-// contract makes an edge of each run of arrows, and returns the edge of each arrow. An edge between forks
-// that most covers lack is no edge: its forks become one, and its arrows go to the edge that leads there.
-func (g *Graph) contract(d *drawing, ends []nerve.Tip, times []float64) (edgeOf []int32) {
-	in, out := make([][]int, d.white.Rows), make([][]int, d.white.Rows)
-	for i, a := range d.arrows {
-		in[a.to], out[a.from] = append(in[a.to], i), append(out[a.from], i)
-	}
-	nodes, order := d.nodes(in, out, ends, times)
-	edgeOf, same := slices.Repeat([]int32{-1}, len(d.arrows)), graph.NewGroups(d.white.Rows)
-	var weak []int
-	for _, from := range order {
-		for _, i := range out[from] {
-			run, support := []int{i}, d.arrows[i].support
-			for nodes[d.arrows[i].to] == nil {
-				i = out[d.arrows[i].to][0]
-				run, support = append(run, i), min(support, d.arrows[i].support)
-			}
-			to := d.arrows[i].to
-			if start := nodes[from].Kind; support < nerve.LeastSupport && !d.arrows[i].firm && nodes[to].Kind == Fork && (start == Fork || len(out[from]) > 1) {
-				same.Join(from, to)
-				weak = append(weak, run...)
-				continue
-			}
-			for _, i := range run {
-				edgeOf[i] = int32(len(g.Edges))
-			}
-			g.Edges = append(g.Edges, Edge{From: int(from), To: int(to), Support: min(support, 1)})
-		}
-	}
-	numbers := map[int32]int{}
-	for _, vertex := range order {
-		if same.Find(vertex) == vertex {
-			numbers[vertex], g.Nodes = len(g.Nodes), append(g.Nodes, *nodes[vertex])
-		}
-	}
-	for i := range g.Edges {
-		edge := &g.Edges[i]
-		edge.From, edge.To = numbers[same.Find(int32(edge.From))], numbers[same.Find(int32(edge.To))]
-		if to := &g.Nodes[edge.To]; to.Kind != Root {
-			to.Support = max(to.Support, edge.Support)
-		}
-	}
-	fork := int32(0)
-	for _, i := range weak {
-		if from := d.arrows[i].from; nodes[from] != nil {
-			fork = same.Find(from)
-		}
-		edgeOf[i] = int32(slices.IndexFunc(g.Edges, func(e Edge) bool { return e.To == numbers[fork] }))
-	}
-	return edgeOf
-}
-
-// nodes returns the node at each vertex that has one, and those vertices: the roots, the rest from early to late, and the ends.
-func (d *drawing) nodes(in, out [][]int, ends []nerve.Tip, times []float64) (nodes []*Node, order []int32) {
-	nodes = make([]*Node, d.white.Rows)
-	add := func(vertex int32, kind string, state int, marks []int32) {
-		if nodes[vertex] == nil {
-			point, time := centreOf(d.guide, marks, times)
-			nodes[vertex], order = &Node{Kind: kind, State: state, Time: time, Point: point}, append(order, vertex)
-		}
-	}
-	for state, start := range d.guide.Starts() {
-		home := d.cover.Home[d.guide.Origins[state]]
-		add(home, Root, state, start.Marks)
-		nodes[home].Time, nodes[home].Support = times[d.guide.Origins[state]], 1
-	}
-	for _, chart := range d.tree.Order {
-		switch members := d.cover.Members[chart]; {
-		case d.cycles[chart]:
-			add(chart, Cycle, -1, members)
-		case len(in[chart]) > 1 || (len(in[chart]) == 1 && len(out[chart]) == 0):
-			add(chart, Merge, -1, members)
-		case len(out[chart]) > 1 || (len(out[chart]) == 1 && len(in[chart]) == 0):
-			add(chart, Fork, -1, members)
-		}
-	}
-	for state, end := range ends {
-		if vertex := d.cover.Len() + state; len(in[vertex]) > 0 {
-			add(int32(vertex), End, state, end.Marks)
-		}
-	}
-	return nodes, order
-}
-
-// place returns each mark's edge: that of the nearest arrow at the drawn chart from which its own hangs, or at one beside that.
-func (d *drawing) place(edgeOf []int32) []int32 {
-	edges, stem := slices.Repeat([]int32{-1}, d.guide.Len()), make([]int32, d.cover.Len())
-	for _, chart := range d.tree.Order {
-		drawn := slices.ContainsFunc(d.arrows, func(a arrow) bool { return a.from == chart || a.to == chart })
-		if stem[chart] = chart; !drawn && d.tree.Previous(chart) >= 0 {
-			stem[chart] = stem[d.tree.Previous(chart)]
-		}
-		beside := func(vertex int32) bool {
-			return vertex == stem[chart] || (int(vertex) < d.cover.Len() && d.cover.Touch(int(chart), int(vertex)))
-		}
-		var near []int
-		for i, a := range d.arrows {
-			if edgeOf[i] >= 0 && (beside(a.from) || beside(a.to)) {
-				near = append(near, i)
-			}
-		}
-		for _, mark := range d.cover.Members[chart] {
-			least := math.Inf(1)
-			for _, i := range near {
-				if square := dense.SqDistSegment(d.guide.WhiteSmooth.Row(int(mark)), d.white.Row(int(d.arrows[i].from)), d.white.Row(int(d.arrows[i].to))); square < least {
-					edges[mark], least = edgeOf[i], square
-				}
-			}
-		}
-	}
-	return edges
 }

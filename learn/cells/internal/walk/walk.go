@@ -22,15 +22,13 @@ import (
 )
 
 const (
-	// A step has the odds exp(lean cos) for its angle with the way forward, and as much again for that with any velocity.
-	// At half of this, cells far along one branch keep a share of the others; at twice, single neighbours decide.
-	lean = 4
+	// A step has the odds exp(lean cos) for its angle with the way forward; any velocity has half the say.
+	// With less, cells far along one branch keep a share of the others; with more, single neighbours decide.
+	lean = 6
 	// replicates each weigh the marks at random, and take their way forward from their own covers.
 	replicates = 8
 	// A gap between two charts is crossed by the links of their bridgeLinks nearest pairs of marks.
 	bridgeLinks = 5
-	// leastError is the part of the error that no replicate shows.
-	leastError = 0.002
 )
 
 // Fates takes each cell's end, as a column or -1, and returns each cell's probabilities and how far they move
@@ -60,6 +58,7 @@ func Fates(ctx context.Context, cells cover.Placed, d branches.Direction, ends [
 		return probability, errors, err
 	}
 	means, spreads := summarise(solved)
+	means = shrink(cells.Covers, means, spreads)
 	if probability, err = cells.Spread(ctx, means, math.NaN()); err == nil {
 		errors, err = cells.Spread(ctx, spreads, math.NaN())
 	}
@@ -71,22 +70,6 @@ func Fates(ctx context.Context, cells cover.Placed, d branches.Direction, ends [
 		}
 	}
 	return probability, errors, err
-}
-
-// summarise returns the mean and the standard deviation of the replicates, where they are not NaN.
-func summarise(solved []dense.Matrix) (means, spreads dense.Matrix) {
-	means, spreads = dense.New(solved[0].Dims()), dense.New(solved[0].Dims())
-	for i := range means.Data {
-		var count, sum, squares float64
-		for _, one := range solved {
-			if p := one.Data[i]; !math.IsNaN(p) {
-				count, sum, squares = count+1, sum+p, squares+p*p
-			}
-		}
-		means.Data[i] = sum / count
-		spreads.Data[i] = math.Hypot(math.Sqrt(max(0, squares-sum*sum/count)/max(1, count-1)), leastError)
-	}
-	return means, spreads
 }
 
 // walker holds what the replicates share.
@@ -106,6 +89,9 @@ func newWalker(ctx context.Context, cells cover.Placed, d branches.Direction) (*
 	w := &walker{Guide: nerve.Span(cells.Set, evidence), sense: lean}
 	if d.Backward {
 		w.sense = -lean
+	}
+	if w.Velocities.Rows > 0 {
+		w.sense /= 2
 	}
 	near := &graph.Graph{Start: make([]int, w.Len()+1), To: w.Near.Index, Length: make([]float64, len(w.Near.Index))}
 	for mark := range near.Start {
