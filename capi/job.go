@@ -11,6 +11,7 @@ import (
 	"atlaslearn/atlas"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
+	"atlaslearn/internal/compressed"
 	"atlaslearn/internal/container"
 	"atlaslearn/internal/parallel"
 	"atlaslearn/learn/dataset"
@@ -35,15 +36,17 @@ type turn struct {
 	item          int
 	rows, columns []int
 	value         *container.Address // asked for instead of a block of an item
+	sparse        *dataset.Item      // asked for whole
 	finish        func(c *call)
 	err           error
 }
 
 type reply struct {
-	ctx   context.Context
-	block atlas.Matrix
-	value container.Value
-	view  atlas.Points
+	ctx    context.Context
+	block  atlas.Matrix
+	value  container.Value
+	view   atlas.Points
+	sparse *compressed.Matrix
 }
 
 func newJob() *job {
@@ -71,6 +74,9 @@ func (j *job) open(c *call, inventory dataset.Inventory) dataset.Dataset {
 	return dataset.Dataset{Inventory: inventory, Read: func(item int, rows, columns []int) (atlas.Matrix, error) {
 		told, err := j.ask(turn{item: first + item, rows: rows, columns: columns})
 		return told.block, err
+	}, ReadSparse: func(item int, shaped dataset.Item) (*compressed.Matrix, error) {
+		told, err := j.ask(turn{item: first + item, sparse: &shaped})
+		return told.sparse, err
 	}}
 }
 
@@ -136,6 +142,9 @@ func (j *job) pause(c *call) error {
 	case t.value != nil:
 		j.asked = &t
 		c.info("asked", t.value)
+	case t.sparse != nil:
+		j.asked = &t
+		putIndices(c, "asked_sparse", []int{t.item})
 	default:
 		j.asked = &t
 		putIndices(c, "asked_item", []int{t.item})
@@ -148,12 +157,11 @@ func (j *job) pause(c *call) error {
 //export atl_job_tell
 func atl_job_tell(handle cHandle, block *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
 	return run(options, result, progress, failure, func(c *call) error {
-		j := locked[*job](c, "job", handle)
-		if j.asked == nil {
-			return check.Errorf("the job has ended; free it")
-		}
+		j := c.waitingJob(handle)
 		var told reply
 		switch at := j.asked.value; {
+		case j.asked.sparse != nil:
+			return check.Errorf("the job has asked for a sparse matrix; answer it with atl_job_tell_sparse")
 		case at == nil:
 			rows, columns := importMatrix("block", block).Dims()
 			if rows != len(j.asked.rows) || columns != len(j.asked.columns) {
@@ -165,14 +173,27 @@ func atl_job_tell(handle cHandle, block *cMatrix, options *cText, result *cResul
 		default:
 			told.value = c.value(*at, block)
 		}
-		told.ctx = c.ctx()
-		select {
-		case j.blocks <- told:
-			return j.pause(c)
-		case <-j.freed:
-			return context.Canceled
-		}
+		return j.resume(c, told)
 	})
+}
+
+func (c *call) waitingJob(handle cHandle) *job {
+	j := locked[*job](c, "job", handle)
+	if j.asked == nil {
+		must(check.Errorf("the job has ended; free it"))
+	}
+	return j
+}
+
+// resume answers the job, and runs it until it next pauses.
+func (j *job) resume(c *call, told reply) error {
+	told.ctx = c.ctx()
+	select {
+	case j.blocks <- told:
+		return j.pause(c)
+	case <-j.freed:
+		return context.Canceled
+	}
 }
 
 // owned is matrix for an argument that is needed after the call has ended.

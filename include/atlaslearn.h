@@ -682,6 +682,14 @@ atl_status atl_answer_conclude(atl_handle answer, const atl_matrix *values, cons
 atl_status atl_job_tell(atl_handle job, const atl_matrix *block, const char *options,
                         atl_result *result, atl_progress *progress, atl_error *error);
 
+/* Drivers and trends ask for genes that are listed as "sparse" just once, and whole: the result has
+ * "asked_sparse" (int32, 1), the item. This gives it as CSR, or as CSC with the option "by_columns".
+ * Each argument is one column. starts and indices count from 0 whatever the index_base; indices are
+ * int32 or int64, in any order, and repeats add up. float32 and float64 values are read in place. */
+atl_status atl_job_tell_sparse(atl_handle job, const atl_matrix *starts, const atl_matrix *indices,
+                               const atl_matrix *values, const char *options, atl_result *result,
+                               atl_progress *progress, atl_error *error);
+
 /* Finds the velocities to follow on a learned atlas. Options: "name" (of an item), "per_cell"
  * (prefer vectors to a stored field), "sampled" (at most 50,000 cells). Result: the "item" that
  * serves as it is, in its "columns", or else "vectors" (n x D); and the "rows" of the cells to

@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"atlaslearn/atlas"
+	"atlaslearn/internal/compressed"
 )
 
 // The kinds of [Item].
@@ -33,6 +34,8 @@ type Item struct {
 	Given bool `json:"given"`
 	// Own marks the field that was made for this atlas, which comes before all other velocities.
 	Own bool `json:"own"`
+	// Sparse marks genes that the host can hand over whole, as a CSR or CSC matrix.
+	Sparse bool `json:"sparse"`
 	// A field has a Beta, perhaps the Dims (from 0) that it was fitted on, and perhaps a Fault that bars its use.
 	Beta  float64 `json:"beta"`
 	Dims  []int   `json:"dims"`
@@ -57,6 +60,8 @@ type Dataset struct {
 	Inventory
 	// Read returns the given rows and columns of an item, both in rising order, as a matrix that the engine may keep and change.
 	Read func(item int, rows, columns []int) (atlas.Matrix, error)
+	// ReadSparse returns the whole of a Sparse item, of the given shape, as a view that lasts until the next read.
+	ReadSparse func(item int, shaped Item) (*compressed.Matrix, error)
 }
 
 // Report says how a result was reached.

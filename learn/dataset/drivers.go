@@ -10,8 +10,10 @@ import (
 
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
-	"atlaslearn/internal/simd"
 )
+
+// glanceGenes is enough genes to show that values are not whole, without cutting rows from every sparse column.
+const glanceGenes = 16
 
 // Ranking orders the genes by how their expression goes with a fate. All its slices are in that order.
 type Ranking struct {
@@ -48,27 +50,23 @@ func Drivers(ctx context.Context, d Dataset, probability []float64) (Ranking, er
 		return out, check.Errorf("the fate's probability is the same in all the %d cells that have one, so no gene can go with it; use at least two terminal types", len(p))
 	}
 	mean, variance := stat.PopMeanVariance(p, nil)
-	n, count := float64(len(p)), len(genes.at)
-	// Moments about the first cell keep their digits in a gene with a large mean.
-	origin, sums, squares, products := r.readGenes(main, rows[:1], genes).Data, make([]float64, count), make([]float64, count), make([]float64, count)
-	for lo, hi := range r.blocks(len(rows), main) {
-		block := r.finiteGenes(main, rows[lo:hi], genes)
-		for i := range block.Rows {
-			cell := block.Row(i)
-			simd.Sub(cell, cell, origin)
-			simd.Axpy(1/n, cell, sums)
-			simd.Axpy((p[lo+i]-mean)/n, cell, products)
-			simd.Times(cell, cell, cell)
-			simd.Axpy(1/n, cell, squares)
-		}
-		r.err = cmp.Or(r.err, ctx.Err())
+	centred := slices.Repeat([]float64{math.NaN()}, r.Cells)
+	for _, row := range rows {
+		centred[row] = probability[row] - mean
 	}
-	spread := func(g int) float64 { return math.Sqrt(max(0, squares[g]-sums[g]*sums[g])) }
-	correlation := func(g int) float64 { return products[g] / spread(g) / math.Sqrt(variance) }
+	if err := r.holdSparse(ctx, main); err != nil {
+		return out, err
+	}
+	found, err := r.geneMoments(ctx, main, genes, rows, centred)
+	if err != nil {
+		return out, err
+	}
+	spread := func(g int) float64 { return math.Sqrt(max(0, found[g].variance)) }
+	correlation := func(g int) float64 { return found[g].covariance / spread(g) / math.Sqrt(variance) }
 	out.Report, out.Genes = r.mainReport(main, genes), slices.Clone(genes.at)
 	slices.SortStableFunc(out.Genes, func(g, h int) int { return cmp.Compare(correlation(h), correlation(g)) })
 	for _, g := range out.Genes {
-		inside, outside := origin[g]+sums[g]+products[g]/mean, origin[g]+sums[g]-products[g]/(1-mean)
+		inside, outside := found[g].mean+found[g].covariance/mean, found[g].mean-found[g].covariance/(1-mean)
 		out.Correlation, out.Inside, out.Outside = append(out.Correlation, correlation(g)), append(out.Inside, inside), append(out.Outside, outside)
 		out.Effect, out.Size = append(out.Effect, inside-outside), append(out.Size, (inside-outside)/spread(g))
 	}
@@ -87,8 +85,12 @@ func (r *reader) finiteGenes(item int, rows []int, genes geneSet) dense.Matrix {
 
 // mainReport names the main matrix, and warns if it holds counts, whose statistics follow the depth of each cell.
 func (r *reader) mainReport(main int, genes geneSet) Report {
-	report, values := Report{Source: r.Items[main].Label}, r.readGenes(main, r.sample(), genes).Data
-	if slices.Max(values) > maxLogged && !slices.ContainsFunc(values, func(v float64) bool { return v != math.Round(v) }) {
+	report, fractional := Report{Source: r.Items[main].Label}, func(v float64) bool { return v != math.Round(v) }
+	if r.sparse != nil && r.sparse.whole.ByColumns && len(genes.at) > glanceGenes &&
+		slices.ContainsFunc(r.readGenes(main, r.sample(), genes.subset(evenly(len(genes.at), glanceGenes))).Data, fractional) {
+		return report
+	}
+	if values := r.readGenes(main, r.sample(), genes).Data; slices.Max(values) > maxLogged && !slices.ContainsFunc(values, fractional) {
 		report.warnf("%s holds raw counts, so these results follow each cell's depth; normalise them and take logarithms first", report.Source)
 	}
 	return report

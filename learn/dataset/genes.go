@@ -107,6 +107,15 @@ func columnsOf(m dense.Matrix, columns []int) dense.Matrix {
 	return out
 }
 
+// setColumns is the reverse of columnsOf.
+func setColumns(m dense.Matrix, columns []int, from dense.Matrix) {
+	for i := range m.Rows {
+		for j, column := range columns {
+			m.Row(i)[column] = from.Row(i)[j]
+		}
+	}
+}
+
 // listing quotes the first few names.
 func listing(names []string) string {
 	const most = 5

@@ -23,7 +23,8 @@ const (
 // so that the work need check only where it would go on for long.
 type reader struct {
 	Dataset
-	err error
+	err    error
+	sparse *sparseGenes // nil unless the main matrix is held
 }
 
 func open(d Dataset) (*reader, error) {

@@ -56,28 +56,82 @@ func Trends(ctx context.Context, d Dataset, weights, pseudotime atlas.Matrix, o 
 	if err := check.Output("pass fewer genes or points", 3, weights.Cols, len(genes.at), max(points, splines*splines)); err != nil {
 		return nil, Report{}, err
 	}
-	fits := make([]*splineFit, weights.Cols)
-	for j := range fits {
-		if fits[j], err = newSplineFit(columnsOf(weights, []int{j}).Data, columnsOf(pseudotime, []int{j}).Data, len(genes.at), j); err != nil {
+	lineages := make([]*splineFit, weights.Cols)
+	for j := range lineages {
+		if lineages[j], err = newSplineFit(columnsOf(weights, []int{j}).Data, columnsOf(pseudotime, []int{j}).Data, j); err != nil {
 			return nil, Report{}, err
 		}
 	}
-	seen := newRanges(len(genes.at))
-	for _, add := range []func(*splineFit, int, dense.Matrix){(*splineFit).addValues, (*splineFit).addResiduals} {
+	if err := r.holdSparse(ctx, main); err != nil {
+		return nil, Report{}, err
+	}
+	fit := r.fitDense
+	if r.sparse != nil {
+		fit = r.fitHeld
+	}
+	fits, seen := fit(ctx, main, genes, lineages)
+	if r.err != nil {
+		return nil, Report{}, r.err
+	}
+	trends := make([]Trend, len(fits))
+	r.err = parallel.For(ctx, len(fits), 1, func(j, _ int) error {
+		trends[j] = fits[j].trend(points, seen)
+		return nil
+	})
+	report := r.mainReport(main, genes)
+	return trends, report, r.err
+}
+
+// fitDense fits genes from blocks of rows, and returns their ranges too.
+func (r *reader) fitDense(ctx context.Context, main int, genes geneSet, lineages []*splineFit) ([]*splineFit, ranges) {
+	fits, seen := emptyFits(lineages, len(genes.at)), newRanges(len(genes.at))
+	for pass, add := range []func(*splineFit, int, dense.Matrix){(*splineFit).addValues, (*splineFit).addResiduals} {
 		for lo, hi := range r.blocks(r.Cells, main) {
 			block := r.finiteGenes(main, span(lo, hi), genes)
-			seen.add(block)
+			if pass == 0 {
+				seen.add(block)
+			}
 			r.err = cmp.Or(r.err, parallel.For(ctx, len(fits), 1, func(j, _ int) error {
 				add(fits[j], lo, block)
 				return nil
 			}))
 		}
 	}
-	trends := make([]Trend, len(fits))
-	for j, fit := range fits {
-		trends[j] = fit.trend(points, seen)
+	return fits, seen
+}
+
+// fitHeld is fitDense for a sparse matrix that is held whole.
+func (r *reader) fitHeld(ctx context.Context, main int, genes geneSet, lineages []*splineFit) ([]*splineFit, ranges) {
+	columns, at := distinct(genes.at)
+	part, err := r.sparse.byRows(ctx, columns)
+	if r.err = err; err != nil {
+		return nil, ranges{}
 	}
-	return trends, r.mainReport(main, genes), r.err
+	fits := emptyFits(lineages, len(columns))
+	seen, unsure, err := fitSparse(ctx, part, fits)
+	if r.err = err; err != nil {
+		return nil, ranges{}
+	}
+	for _, f := range fits {
+		f.coefficients, f.scatter = columnsOf(f.coefficients, at), columnsOf(f.scatter, at)
+	}
+	if again := where(at, func(column int) bool { return unsure[column] }); len(again) > 0 {
+		exact, _ := r.fitDense(ctx, main, genes.subset(again), lineages)
+		for j, f := range fits {
+			setColumns(f.coefficients, again, exact[j].coefficients)
+			setColumns(f.scatter, again, exact[j].scatter)
+		}
+	}
+	return fits, ranges{dense.Gather(seen.low, at), dense.Gather(seen.high, at)}
+}
+
+// emptyFits returns copies of the lineages with room for some genes.
+func emptyFits(lineages []*splineFit, genes int) []*splineFit {
+	fits := make([]*splineFit, len(lineages))
+	for j, f := range lineages {
+		fits[j] = &splineFit{f.weights, f.times, f.inverse, dense.New(splines, genes), dense.New(4*splines, genes)}
+	}
+	return fits
 }
 
 // splineFit is weighted least squares for all the genes along one lineage.
@@ -89,10 +143,18 @@ type splineFit struct {
 	scatter dense.Matrix
 }
 
+// scatterOf returns the row of scatter for the splines p <= q.
+func (f *splineFit) scatterOf(p, q int) []float64 { return f.scatter.Row(4*p + q - p) }
+
+// spanOf returns the span that holds a time, and the place in it, from 0 to 1.
+func spanOf(time float64) (span int, u float64) {
+	span = min(int(time*splineSpans), splineSpans-1)
+	return span, time*splineSpans - float64(span)
+}
+
 // basis returns the four cubic B-splines that are not zero at a time, and the number of the first.
 func basis(time float64) (first int, values [4]float64) {
-	first = min(int(time*splineSpans), splineSpans-1)
-	u := time*splineSpans - float64(first)
+	first, u := spanOf(time)
 	v := 1 - u
 	return first, [4]float64{v * v * v / 6, (4 - 6*u*u + 3*u*u*u) / 6, (4 - 6*v*v + 3*v*v*v) / 6, u * u * u / 6}
 }
@@ -108,8 +170,8 @@ func (f *splineFit) members(first, count int) iter.Seq2[int, float64] {
 	}
 }
 
-func newSplineFit(weights, times []float64, genes, lineage int) (*splineFit, error) {
-	f := &splineFit{weights, times, dense.Identity(splines), dense.New(splines, genes), dense.New(4*splines, genes)}
+func newSplineFit(weights, times []float64, lineage int) (*splineFit, error) {
+	f := &splineFit{weights: weights, times: times, inverse: dense.Identity(splines)}
 	normal, earliest, latest := dense.New(splines, splines), 1.0, 0.0
 	addSquare := func(weight float64, first int, values []float64) {
 		for p, value := range values {
@@ -139,7 +201,12 @@ func (f *splineFit) addValues(firstRow int, block dense.Matrix) {
 			simd.Axpy(weight*value, block.Row(i), moments.Row(first+p))
 		}
 	}
-	simd.MulAdd(f.coefficients.Data, f.inverse.Data, moments.Data, splines, splines, block.Cols)
+	f.addMoments(moments)
+}
+
+// addMoments takes the weighted sums of each spline times each gene, over some cells.
+func (f *splineFit) addMoments(moments dense.Matrix) {
+	simd.MulAdd(f.coefficients.Data, f.inverse.Data, moments.Data, splines, splines, moments.Cols)
 }
 
 func (f *splineFit) addResiduals(firstRow int, block dense.Matrix) {
@@ -151,7 +218,7 @@ func (f *splineFit) addResiduals(firstRow int, block dense.Matrix) {
 		simd.Times(residuals, residuals, residuals)
 		for p := range 4 {
 			for q := p; q < 4; q++ {
-				simd.Axpy(weight*weight*values[p]*values[q], residuals, f.scatter.Row(4*(first+p)+q-p))
+				simd.Axpy(weight*weight*values[p]*values[q], residuals, f.scatterOf(first+p, first+q))
 			}
 		}
 	}

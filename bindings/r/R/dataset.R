@@ -10,10 +10,22 @@ matrix_item <- function(kind, name, label, values, rows = seq_len(nrow(values)),
   )
 }
 
+# A dgCMatrix of genes x cells is, as it lies, the CSR matrix of cells x genes. Returns it if it
+# has just these cells, in order.
+whole_sparse <- function(held, cells) {
+  part <- held$parts[[1]]
+  fits <- length(held$parts) == 1 && isS4(part$values) && "dgCMatrix" %in% class(part$values) &&
+    identical(part$values@Dim, c(length(held$genes), length(cells))) &&
+    identical(part$cells %||% cells, cells)
+  if (fits) part$values
+}
+
 gene_items <- function(matrices, cells) {
   genes <- lapply(matrices, function(held) {
     fields <- list(kind = "genes", name = held$name, label = held$label)
-    list(fields = fields, genes = held$genes, read = gene_reader(held, cells))
+    whole <- whole_sparse(held, cells)
+    if (!is.null(whole)) fields$sparse <- TRUE
+    list(fields = fields, genes = held$genes, read = gene_reader(held, cells), whole = whole)
   })
   columns <- lapply(matrices, function(held) {
     usable <- function(name) {
@@ -92,6 +104,11 @@ run_on <- function(.operation, .datasets, .arguments, ..., .fetch = NULL, n_thre
   }
   found <- run(.operation, .arguments, c(lapply(.datasets, `[[`, "inventory"), list(...)))
   job <- found$handle
+  if (!is.null(found$arrays$asked_sparse)) {
+    whole <- items[[found$arrays$asked_sparse]]$whole
+    parts <- lapply(list(whole@p, whole@i, whole@x), function(part) column("the genes", part))
+    found <- run("atl_job_tell_sparse", c(list(job), parts), list())
+  }
   while (!is.null(found$arrays$asked_item) || !is.null(found$info$asked)) {
     reply <- if (is.null(found$info$asked)) {
       item <- items[[found$arrays$asked_item]]

@@ -14,6 +14,19 @@ test_that("times, a root and a pseudotime each give a field", {
   expect_refused(speed(1:3), "one value for each cell")
 })
 
+test_that("sparse genes are read in place, with the same results", {
+  cells <- RunAtlas(fork_experiment())
+  cells <- RunAtlasDirection(cells, root = which.min(cells$along), verbose = FALSE)
+  cells <- stored <- RunAtlasLineages(cells, verbose = FALSE)
+  genes <- pmax(as.matrix(SingleCellExperiment::logcounts(cells)), 0)
+  SingleCellExperiment::logcounts(cells) <- genes
+  SingleCellExperiment::logcounts(stored) <- Matrix::Matrix(genes, sparse = TRUE)
+  expect_s4_class(whole_sparse(main_matrix(stored, NULL), colnames(stored)), "dgCMatrix")
+  expect_null(whole_sparse(main_matrix(stored, NULL), rev(colnames(stored))))
+  expect_equal(GetAtlasDrivers(stored, "left"), GetAtlasDrivers(cells, "left"), tolerance = 1e-10)
+  expect_equal(GetAtlasGeneTrends(stored), GetAtlasGeneTrends(cells), tolerance = 1e-10)
+})
+
 test_that("lineages lead to their genes, and all of it is drawn", {
   cells <- RunAtlas(fork_experiment())
   cells <- RunAtlasDirection(cells, root = which.min(cells$along), verbose = FALSE)

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._call import Handle, Result, call
 from .._errors import InputError
-from .._matrix import Array, Matrix, matrix
+from .._matrix import Array, Matrix, column, matrix
 from .._object import from_bytes
 from ._data import AnnData, dense, pd, stored_bytes, table
 
@@ -162,6 +162,17 @@ class Dataset:
         return dense(self._by_columns[1][_as_slice(rows)])
 
 
+def expression(adata: AnnData, layer: str | None) -> Dataset:
+    """Return a dataset for work on all of X or a layer, which is read in place if it is sparse."""
+    dataset = Dataset(adata, "", 0, layer)
+    if dataset.items and (dataset.items[0]["kind"], dataset.items[0]["name"]) == ("genes", "X"):
+        values = dataset.values[0]()
+        # A backed matrix has a format too, but is not in memory.
+        if hasattr(values, "toarray") and getattr(values, "format", None) in ("csr", "csc"):
+            dataset.items[0]["sparse"] = True
+    return dataset
+
+
 def _layer(adata: AnnData, key: str) -> Any:
     """Return a layer, or NaN for one of text, which then explains nothing."""
     layer = adata.layers[key]
@@ -188,6 +199,16 @@ def run(
     how: dict[str, Any] = {"n_threads": n_threads, "progress": progress}
     first = found = call(function, *arguments, **how, **options)
     while True:
+        if "asked_sparse" in found.arrays:
+            dataset, item = items[found["asked_sparse"][0]]
+            whole, label = dataset.values[item](), dataset.items[item]["label"]
+            parts = (whole.indptr, whole.indices, whole.data)
+            columns = (column(label, np.ascontiguousarray(part)) for part in parts)
+            by_columns = whole.format == "csc"
+            found = call(
+                "atl_job_tell_sparse", first.handle, *columns, **how, by_columns=by_columns
+            )
+            continue
         if "asked_item" in found.arrays:
             dataset, item = items[found["asked_item"][0]]
             block = dataset.read(item, found["asked_rows"], found["asked_columns"])

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._matrix import Array, column, matrix
+from .._matrix import column, matrix
 from ._data import AnnData, Cells, dense, name_list, pd, table
-from ._dataset import Dataset, run
+from ._dataset import expression, run
 from ._engine import FieldLike, reviewed, step
 
 
@@ -87,7 +87,7 @@ def drivers(
     )
     solved.tell(verbose)
     probability = column("fate", solved.results["probability"])
-    datasets = {"dataset": Dataset(adata, "", 0, layer)}
+    datasets = {"dataset": expression(adata, layer)}
     found = run("atl_dataset_drivers", datasets, probability, n_threads=n_threads)
     return pd.DataFrame(found.arrays, adata.var_names[found["gene"]]).drop(columns="gene")
 
@@ -109,7 +109,7 @@ def gene_trends(
     """
     names = np.ravel(reviewed(adata, "lineages", key, "curves")["names"]).tolist()
     tables = (matrix(name, dense(table(adata.obsm[name]))) for name in (key, f"{key}_pseudotime"))
-    wanted, datasets = name_list(genes), {"dataset": Dataset(adata, "", 0, layer)}
+    wanted, datasets = name_list(genes), {"dataset": expression(adata, layer)}
     found = run(
         "atl_dataset_trends",
         datasets,
@@ -118,7 +118,10 @@ def gene_trends(
         n_points=n_points,
         n_threads=n_threads,
     )
-    times: Array = np.linspace(0, 1, found["mean"].shape[2])
-    levels = {"lineage": names, "gene": wanted or list(adata.var_names), "pseudotime": times}
-    index = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
-    return pd.DataFrame({k: v.ravel() for k, v in found.arrays.items()}, index).reset_index()
+    lineage, gene, point = np.indices(found["mean"].shape).reshape(3, -1)
+    labels = {
+        "lineage": pd.Index(names).take(lineage),
+        "gene": pd.Index(wanted or list(adata.var_names)).take(gene),
+        "pseudotime": np.linspace(0, 1, found["mean"].shape[2])[point],
+    }
+    return pd.DataFrame(labels | {k: v.ravel() for k, v in found.arrays.items()}, copy=False)
