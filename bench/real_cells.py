@@ -95,9 +95,11 @@ def cycles():
             radius = np.linalg.norm(np.linalg.svd(X - X.mean(axis=0), False)[1][:2]) / np.sqrt(
                 len(X)
             )
-            field = al.tl.get_field(cells, random_state=seed)
-            t_end, turns = 6 * np.pi * radius / np.linalg.norm(field(X), axis=1).mean(), []
-            for ambient in (False, True):
+            measured, turns = al.tl.get_field(cells, random_state=seed), []
+            al.tl.phase(cells, random_state=seed, verbose=False)
+            steady = al.tl.get_field(cells)
+            for field, ambient in (steady, False), (measured, False), (measured, True):
+                t_end = 6 * np.pi * radius / np.linalg.norm(field(X), axis=1).mean()
                 al.tl.integrate(
                     cells, range(50), t_end, field=field, ambient=ambient, verbose=False
                 )
@@ -107,7 +109,7 @@ def cycles():
             runs.append(turns)
         rows.append([name, *map(span, np.transpose(runs))])
     title = "Turns in the time of three at the field's mean speed"
-    harness.table(title, ["Data", "Turns", "Without an atlas"], rows)
+    harness.table(title, ["Data", "After `phase`", "Velocities alone", "Without an atlas"], rows)
 
 
 def fates_on(title, adata, start, terminal):

@@ -55,6 +55,7 @@ def show_trees(records):
         tables.summary(f"{name}, from a root", own, found=True, seconds=True)
     tables.summary("The real trees, from a root", records)
     tables.by_case("Ends, F1, on each real tree", records, "ends")
+    tables.calibration("Our ends on the real trees", records)
 
 
 def show_pancreas(records):
@@ -64,6 +65,7 @@ def show_pancreas(records):
 def show_simulations(records):
     tables.summary("Simulations, from the roots", records)
     tables.by_case("Ends, F1, by shape", records, "ends", records["case"].str.split("/").str[0])
+    tables.calibration("Our ends in the simulations", records)
 
 
 def show_velocities(records):

@@ -19,12 +19,12 @@ SCORES = {
 def record(method, case, seed, trial, threads):
     """Return a trial's figures. Our failure scores 0, while a peer's is only counted."""
     row = {"method": method.name, "case": case.name, "seed": seed, "failed": bool(trial.error)}
-    row |= dict.fromkeys([*SCORES, "cpu", "wall"], np.nan) | {"found": None}
+    row |= dict.fromkeys([*SCORES, "cpu", "wall"], np.nan) | {"found": None, "ends by support": []}
     if trial.error:
         return row if method.is_peer else row | dict.fromkeys(SCORES, 0.0)
     if trial.threads == threads:
         row |= {"cpu": trial.cpu, "wall": trial.wall}
-    time, terminal, fates = trial.answer
+    time, terminal, fates, *support = trial.answer
     if "ends" not in case.truth.uns:
         return row | {"order": lineage_scoring.order(case.truth, time)}
     none = pd.DataFrame(index=case.truth.obs_names)
@@ -34,7 +34,9 @@ def record(method, case, seed, trial, threads):
     if method.told == "tips":
         del scores["ends"], scores["exact"]
     else:
-        row["found"] = _found(lineage_scoring.matches(case.truth, terminal))
+        matches = lineage_scoring.matches(case.truth, terminal)
+        row["found"] = _found(matches)
+        row["ends by support"] = _judged(matches, support[0]) if support else []
     return row | {key: float(value) for key, value in scores.items()}
 
 
@@ -42,6 +44,25 @@ def _found(matches):
     hit = sorted(set(matches.values()) - {None})
     false = len(matches) - len(hit)
     return ", ".join([*hit, *[f"{false} false"] * bool(false)]) or "none"
+
+
+def _judged(matches, support):
+    """Return each state's support and whether it is true. Of two on one end, the weaker is not."""
+    judged, taken = [], {None}
+    for state in sorted(matches, key=lambda state: -support[state]):
+        judged.append((support[state], matches[state] not in taken))
+        taken.add(matches[state])
+    return judged
+
+
+def calibration(title, records):
+    """Print how many of our ends are true, by their support."""
+    judged = [pair for pairs in records["ends by support"] for pair in pairs]
+    if judged:
+        support, true = np.transpose(judged)
+        bands = {"over 0.9": support > 0.9, "0.5 to 0.9": support <= 0.9}
+        rows = [[name, f"{true[on].sum():.0f} of {on.sum()}"] for name, on in bands.items()]
+        harness.table(title, ["Support", "True ends"], rows)
 
 
 def _figure(records, score):
