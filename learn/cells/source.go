@@ -143,8 +143,6 @@ func (a *analysis) fieldOf(s *source) *field.Field {
 	case s.field != nil:
 	case a.given != nil:
 		s.field, s.report.Source = a.given, "the given field"
-	case !s.moving() && s.asksVelocities() && s.item != s.name:
-		refuse("the direction was made with the velocities %q, which the object does not hold; pass them again as %s", s.item, a.data.Argument)
 	case !s.moving() && !s.empty() && !s.fitted && !s.asksVelocities():
 		s.field, s.report.Source = a.fitCourse(s.course, nil).Field, a.label(container.Record, s.key)
 	default:
@@ -180,6 +178,9 @@ func (a *analysis) sampleVelocities(s *source) *dataset.Velocity {
 
 // findVelocities gives the source its field if one is stored, and otherwise returns Vectors at Rows.
 func (a *analysis) findVelocities(s *source, o dataset.VelocityOptions) dataset.Velocity {
+	if !s.moving() && s.asksVelocities() && s.item != s.name {
+		refuse("the direction was made with the velocities %q, which the object does not hold; pass them again as %s", s.item, a.data.Argument)
+	}
 	o.Name = s.item
 	found := try(dataset.Velocities(a.ctx, a.data, a.model, o))
 	if s.report = found.Report; found.Rows == nil {
