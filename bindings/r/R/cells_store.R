@@ -10,11 +10,12 @@ store_writes <- function(object, where, atlas_key, found, starts) {
       made[[write$key]][write$entry] <- list(value)
     } else if (write$slot == "column") {
       object <- annotate(object, where, write$key, value)
-    } else {
-      named <- !is.null(colnames(value))
-      if (named && !is.null(starts)) value[-starts, ] <- NA
+    } else if (is.null(colnames(value))) {
       object <- store_table(object, where, atlas_key, write, value)
-      if (named) made[[write$record]][[write$entry]] <- value[starts %||% TRUE, , drop = FALSE]
+    } else {
+      kept <- value[starts %||% TRUE, , drop = FALSE]
+      made[[write$record]][[write$entry]] <- kept
+      object <- store_table(object, where, atlas_key, write, at_cells(kept, where$cells))
     }
   }
   for (key in names(made)) object <- set_record(object, key, in_r_idiom(made[[key]]))

@@ -27,15 +27,17 @@ pack <- function(value) {
   if (length(value) == 1 && !is.array(value) && !is.double(value)) {
     return(list(kind = "plain", value = unname(value)))
   }
+  pack_array(value)
+}
+
+pack_array <- function(value) {
   flat <- as.vector(aperm(as.array(value)))
-  shape <- I(dim(value) %||% if (length(value) == 1) integer() else length(value))
+  shape <- I(if (is.array(value)) dim(value) else setdiff(length(value), 1))
   if (is.character(value)) {
     return(list(kind = "text", value = I(flat), shape = shape))
   }
   list(kind = typeof(value), value = jsonlite::base64_enc(writeBin(flat, raw())), shape = shape)
 }
-
-`%||%` <- function(value, otherwise) if (is.null(value)) otherwise else value # nolint
 
 read_experiment <- function(name) {
   parts <- unpack(jsonlite::read_json(name))
