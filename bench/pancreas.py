@@ -92,7 +92,7 @@ def accuracy(flow):
 
 
 def speed(flow):
-    A, some = flow.atlas("default", seed=0), flow.starts[:309]
+    A, some = flow.atlas("default", seed=0), flow.starts[:500]
 
     def near(points):
         return f"{flow.nearest(points[:, ::5])[0].mean():.2f} from the nearest cell"
@@ -104,7 +104,8 @@ def speed(flow):
     capped = harness.measure(lambda: flow.ambient(some, max_step=flow.t_end / STEPS))
     harness.row("solve_ivp per cell, as in dynamo", capped, near(capped.value), ours=ours, target=5)
     free = harness.measure(lambda: flow.ambient(some))
-    harness.row("solve_ivp per cell, steps not capped", free, near(free.value), ours=ours, target=2)
+    name = "solve_ivp per cell, steps not capped"
+    harness.row(name, free, near(free.value), ours=ours, target=10)
 
 
 def main():

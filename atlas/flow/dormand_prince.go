@@ -37,6 +37,8 @@ const (
 	// hoverWindow is the number of steps over which a path at rest goes nowhere.
 	hoverWindow = 8
 	offsetShare = 0.05
+	// outputBlock is how many outputs one product gives: whole tiles of every kernel.
+	outputBlock = 12
 )
 
 // dormandPrince is the adaptive rule for paths without noise.
@@ -44,19 +46,21 @@ type dormandPrince struct {
 	*path
 	site                      *site
 	x, trial, scratch, anchor []float64
-	slopes                    dense.Matrix
-	weights                   [stages]float64
-	charts                    [stages]int
-	stage, accepted           int
-	step, scale, peakSpeed    float64
+	// slopes has a row for each stage, and then x itself, so that a point of the step is a weighted sum of its rows.
+	slopes                 dense.Matrix
+	weights                [outputBlock * (stages + 1)]float64
+	charts                 [stages]int
+	stage, accepted        int
+	step, scale, peakSpeed float64
 	// unsure is a running mean of the path's offset from the surface.
 	unsure   float64
 	rejected bool
 }
 
 func newDormandPrince(p *path) *dormandPrince {
-	r := &dormandPrince{path: p, site: newSite(p.job), slopes: dense.New(stages, p.atlas.AmbientDim())}
-	allocate(p.atlas.AmbientDim(), &r.x, &r.trial, &r.scratch, &r.anchor)
+	r := &dormandPrince{path: p, site: newSite(p.job), slopes: dense.New(stages+1, p.atlas.AmbientDim())}
+	r.x = r.slopes.Row(stages)
+	allocate(p.atlas.AmbientDim(), &r.trial, &r.scratch, &r.anchor)
 	return r
 }
 
@@ -156,7 +160,7 @@ func (r *dormandPrince) accept(cursor *atlas.Cursor) {
 		reached = r.duration
 	}
 	for r.recorded <= r.Steps && r.outputTime(r.recorded) <= reached {
-		r.interpolate(cursor, min((r.outputTime(r.recorded)-r.time)/r.step, 1))
+		r.interpolate(cursor, reached)
 	}
 	copy(r.x, r.trial)
 	copy(r.slopes.Row(0), r.slopes.Row(stages-1))
@@ -199,19 +203,43 @@ func (r *dormandPrince) finalStatus() Status {
 	return End
 }
 
-// interpolate records the point at the share theta of the step.
-func (r *dormandPrince) interpolate(cursor *atlas.Cursor, theta float64) {
-	rest, nearest := 1-theta, 0
-	for s := range stages {
-		r.weights[s] = theta*theta*(3-2*theta)*stageWeights[stages-1][s] + theta*theta*rest*rest*denseWeights[s]
-		if math.Abs(stageTimes[s]-theta) <= math.Abs(stageTimes[nearest]-theta) {
-			nearest = s
-		}
+// interpolate records the next outputs up to the time reached, by one product written where they belong.
+func (r *dormandPrince) interpolate(cursor *atlas.Cursor, reached float64) {
+	var charts [outputBlock]int
+	n := 0
+	for ; n < outputBlock && r.recorded+n <= r.Steps && r.outputTime(r.recorded+n) <= reached; n++ {
+		theta := min((r.outputTime(r.recorded+n)-r.time)/r.step, 1)
+		r.weighRows(r.weights[n*(stages+1):], theta)
+		charts[n] = r.charts[nearestStage(theta)]
 	}
-	r.weights[0] += theta * rest * rest
-	r.weights[stages-1] -= theta * theta * rest
-	r.combine(r.scratch, r.weights[:])
-	r.record(r.place(cursor, r.scratch, r.charts[nearest]))
+	first := r.row*(r.Steps+1) + r.recorded
+	points := r.out.Points.Slice(first, first+n)
+	simd.Mul(points.Data, r.weights[:], r.slopes.Data, n, stages+1, points.Cols)
+	for i := range n {
+		r.record(r.place(cursor, points.Row(i), charts[i]))
+	}
+}
+
+// weighRows writes the weights of the slopes and of x that give the point at the share theta of the step.
+func (r *dormandPrince) weighRows(dst []float64, theta float64) {
+	rest := 1 - theta
+	whole, bulge := r.step*theta*theta*(3-2*theta), r.step*theta*theta*rest*rest
+	for s := range stages {
+		dst[s] = whole*stageWeights[stages-1][s] + bulge*denseWeights[s]
+	}
+	dst[0] += r.step * theta * rest * rest
+	dst[stages-1] -= r.step * theta * theta * rest
+	dst[stages] = 1
+}
+
+func nearestStage(theta float64) (nearest int) {
+	for nearest < stages-1 && 2*theta >= stageTimes[nearest]+stageTimes[nearest+1] {
+		nearest++
+	}
+	if stageTimes[nearest] == 1 {
+		return stages - 1
+	}
+	return nearest
 }
 
 func (r *dormandPrince) halt(cursor *atlas.Cursor, status Status) {

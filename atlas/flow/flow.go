@@ -9,6 +9,7 @@ import (
 	"atlaslearn/atlas/internal/soft"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
+	"atlaslearn/internal/parallel"
 )
 
 // Field is a vector field on the ambient space.
@@ -114,22 +115,23 @@ func Integrate(ctx context.Context, a atlas.Atlas, field Field, starts atlas.Poi
 	if timed, ok := field.(Timed); ok && timed.Timed() {
 		j.timed = timed
 	}
-	loop := batch.Loop{Stage: "integrating", Grain: 1, Args: []batch.Arg{{Name: "X0", Source: starts, Cols: a.AmbientDim()}}}
+	n := len(j.out.Status)
+	size := min(convoyPaths, n/(convoysPerThread*parallel.Threads(ctx)))
+	var whole batchField
+	if size > 1 {
+		whole = asBatch(ctx, a, field)
+	}
+	if whole == nil {
+		size = 1
+	}
+	loop := batch.Loop{Stage: "integrating", Grain: size, Args: []batch.Arg{{Name: "X0", Source: starts, Cols: a.AmbientDim()}}}
 	err = loop.Each(ctx, func() func(int, [][]float64) error {
-		cursor, p, evaluate := atlas.NewCursor(a), j.newPath(), field.NewEvaluator()
-		value := make([]float64, a.AmbientDim())
+		c := j.newConvoy(field, whole, size)
 		return func(row int, in [][]float64) error {
-			p.begin(cursor, row, in[0])
-			for calls := 1; !p.done; calls++ {
-				evaluate(value, p.query())
-				if err := p.tell(cursor, value); err != nil {
-					return err
-				}
-				if calls%64 == 0 && ctx.Err() != nil {
-					return ctx.Err()
-				}
+			if c.join(row, in[0]); len(c.active) < size && row < n-1 {
+				return nil
 			}
-			return nil
+			return c.run(ctx)
 		}
 	})
 	if err != nil {

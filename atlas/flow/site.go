@@ -53,11 +53,13 @@ func (s *site) probe(cursor *atlas.Cursor, x []float64) {
 	cursor.Probe(x)
 	simd.Sub(s.offset, x, cursor.Point)
 	copy(s.Point, cursor.Point)
-	copy(s.Frame, cursor.Frame)
 	s.Chart, s.Scale = cursor.Chart, cursor.Scale
 	s.dim = float64(len(s.coordinates))
 	if s.loose = soft.Loose(&cursor.Site); s.loose {
 		s.place.CopyFrom(soft.PlaceOf(&cursor.Site))
+		if s.place.ThinShare > 0 {
+			copy(s.Frame, cursor.Frame)
+		}
 		copy(s.Point, x)
 		length := dense.Norm(s.place.Offset)
 		if s.covered = 0; s.job.timed != nil && length > s.place.Calm+wallWidths*s.place.Width {
@@ -69,6 +71,7 @@ func (s *site) probe(cursor *atlas.Cursor, x []float64) {
 		s.depth, s.dim = 1, s.place.Counted
 		return
 	}
+	copy(s.Frame, cursor.Frame)
 	s.depth = cursor.Depth(s.inward)
 }
 

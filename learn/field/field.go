@@ -12,22 +12,27 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"atlaslearn/atlas"
 	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
+	"atlaslearn/internal/parallel"
 	"atlaslearn/internal/simd"
 )
 
 // Field is a kernel vector field. It is immutable and safe for concurrent use.
 type Field struct {
 	controls, coefficients dense.Matrix
-	columns                []float64 // the control points, transposed
+	columns                []float64  // the control points, transposed
+	expansion              *expansion // or nil
 	beta                   float64
 	summary                Summary
 	// reach is how far the ways of a timed field extend around its control points, and 0 for other fields.
 	reach float64
+	// evaluators spares the many small batches of an integration their scratch space.
+	evaluators *sync.Pool
 }
 
 // Summary describes a fit. It is zero for a field made by [New].
@@ -57,7 +62,16 @@ func New(controls, coefficients atlas.Points, beta float64) (*Field, error) {
 	if err := checkBeta(beta); err != nil {
 		return nil, err
 	}
-	return &Field{controls: c, coefficients: w, columns: c.Transposed().Data, beta: beta}, nil
+	return newField(c, w, beta, Summary{}), nil
+}
+
+func newField(controls, coefficients dense.Matrix, beta float64, summary Summary) *Field {
+	f := &Field{
+		controls: controls, coefficients: coefficients, columns: controls.Transposed().Data,
+		expansion: expand(controls, beta), beta: beta, summary: summary,
+	}
+	f.evaluators = &sync.Pool{New: func() any { return &evaluator{Field: f} }}
+	return f
 }
 
 func checkBeta(beta float64) error {
@@ -92,43 +106,45 @@ func (f *Field) Beta() float64 { return f.beta }
 // Summary describes the fit that made the field.
 func (f *Field) Summary() Summary { return f.summary }
 
-func (f *Field) kernels(dst, x []float64) {
-	simd.SqDistColumns(dst, x, f.columns)
-	simd.Exp(dst, dst, -f.beta)
-}
-
 // NewEvaluator returns an unchecked function, for one goroutine, that writes the value at x.
-func (f *Field) NewEvaluator() func(dst, x []float64) {
-	kernels := make([]float64, f.controls.Rows)
-	return func(dst, x []float64) {
-		f.kernels(kernels, x)
-		simd.Mul(dst, kernels, f.coefficients.Data, 1, len(kernels), len(dst))
-	}
-}
-
-func (f *Field) loop(stage string, grain int, points atlas.Points) batch.Loop {
-	return batch.Loop{Stage: stage, Grain: grain, Args: []batch.Arg{{Name: "X", Source: points, Cols: f.AmbientDim()}}}
-}
+func (f *Field) NewEvaluator() func(dst, x []float64) { return (&evaluator{Field: f}).values }
 
 // Evaluate returns the field's value at each point.
 func (f *Field) Evaluate(ctx context.Context, points atlas.Points) (atlas.Matrix, error) {
-	return f.loop("evaluating the field", 256, points).Map(ctx, f.AmbientDim(), func() func([]float64, int, [][]float64) error {
-		evaluate := f.NewEvaluator()
-		return func(dst []float64, _ int, in [][]float64) error {
-			evaluate(dst, in[0])
-			return nil
+	dim := f.AmbientDim()
+	n, err := batch.Rows(batch.Arg{Name: "X", Source: points, Cols: dim})
+	if err != nil {
+		return atlas.Matrix{}, err
+	}
+	if err := check.Output("pass fewer rows at a time", n, dim); err != nil {
+		return atlas.Matrix{}, err
+	}
+	out, advance := dense.New(n, dim), parallel.Stage(ctx, "evaluating the field", n)
+	err = parallel.For(ctx, n, 20*productRows, func(lo, hi int) error {
+		e, _ := f.evaluators.Get().(*evaluator)
+		defer f.evaluators.Put(e)
+		block := points.Read(dense.Resize(&e.buffer, (hi-lo)*dim), lo, hi)[:(hi-lo)*dim]
+		if err := check.Finite("X", block, dim, lo); err != nil {
+			return err
 		}
+		e.values(out.Slice(lo, hi).Data, block)
+		advance(hi - lo)
+		return nil
 	})
+	if err != nil {
+		return atlas.Matrix{}, err
+	}
+	return out, nil
 }
 
 // Jacobian returns a D x D matrix a row, whose entry (i, k) is the derivative of v[i] by x[k].
 func (f *Field) Jacobian(ctx context.Context, points atlas.Points) (atlas.Matrix, error) {
 	m, dim := f.controls.Dims()
-	return f.loop("differentiating the field", 16, points).Map(ctx, dim*dim, func() func([]float64, int, [][]float64) error {
-		kernels, gradients := make([]float64, m), dense.New(m, dim)
+	loop := batch.Loop{Stage: "differentiating the field", Grain: 16, Args: []batch.Arg{{Name: "X", Source: points, Cols: dim}}}
+	return loop.Map(ctx, dim*dim, func() func([]float64, int, [][]float64) error {
+		e, gradients := evaluator{Field: f}, dense.New(m, dim)
 		return func(dst []float64, _ int, in [][]float64) error {
-			f.kernels(kernels, in[0])
-			for j, k := range kernels {
+			for j, k := range e.kernelsAt(in[0]) {
 				simd.Sub(gradients.Row(j), f.controls.Row(j), in[0])
 				simd.Scale(2*f.beta*k, gradients.Row(j))
 			}

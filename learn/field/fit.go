@@ -103,7 +103,7 @@ func (d *observations) consensus(ctx context.Context, controls dense.Matrix, bet
 		settled := change <= 2e-4*inliers && math.Abs(errorSquare-previous) <= 0.01*previous+1e-8*d.meanSquare
 		if settled || d.summary.Rounds == maxRounds {
 			advance(maxRounds - d.summary.Rounds)
-			return &Field{controls, s.coefficients(), controls.Transposed().Data, beta, d.summary, 0}, nil
+			return newField(controls, s.coefficients(), beta, d.summary), nil
 		}
 	}
 }

@@ -34,6 +34,7 @@ type Model struct {
 	// ranges holds how much farther than the nearest centre, in squared distance, each may be and still count.
 	ranges    []float64
 	numNodes  int
+	ones      []float64 // one for each node, to shift their distances in a vector kernel
 	meanWidth float64
 }
 
@@ -75,7 +76,7 @@ func New(data stored.Model) *Model {
 		m.numNodes, m.meanWidth = m.numNodes+nodes.Rows, m.meanWidth+c.Width/float64(k)
 		copy(centers.Row(i), c.Center)
 	}
-	m.centers = centers.Transposed().Data
+	m.centers, m.ones = centers.Transposed().Data, slices.Repeat([]float64{1}, m.numNodes)
 	return m
 }
 

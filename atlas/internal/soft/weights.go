@@ -109,8 +109,9 @@ func (w *weigher) gather(x []float64) (width float64) {
 	least, total := w.squares[w.nearestCenter(x)], 0.0
 	further := farRange * widening(math.Sqrt(least), w.meanWidth)
 	w.candidates = w.candidates[:0]
+	ranges := w.ranges[:len(w.squares)]
 	for i, square := range w.squares {
-		if beyond, whole := square-least, w.ranges[i]+further; beyond < whole {
+		if beyond, whole := square-least, ranges[i]+further; beyond < whole {
 			c, taper := &w.charts[i], smoothstep(2-2*beyond/whole)
 			w.candidates = append(w.candidates, candidate{chart: i, taper: taper})
 			vote := taper * stats.Square(stats.Square((least+1e-290)/(square+1e-290)))
@@ -137,9 +138,7 @@ func (w *weigher) weigh(x []float64) {
 	w.Width, w.remoteness = width, math.Sqrt(visible)/width
 	variance := width*width + farVariance*widening(math.Sqrt(visible), width)
 	kernels := w.kernels[:used]
-	for i := range kernels {
-		kernels[i] -= least
-	}
+	simd.Axpy(-least, w.ones[:used], kernels)
 	simd.Exp(kernels, kernels, -0.5/variance)
 	total := 0.0
 	for i := range w.candidates {
@@ -165,10 +164,8 @@ func (w *weigher) blend(x []float64, total float64) {
 			if weight > most {
 				w.heaviest, most = s.chart, weight
 			}
-			scale := s.taper * weight / s.weight
-			for j, mass := range c.Masses {
-				s.kernel[j] *= scale * mass
-			}
+			simd.Times(s.kernel, s.kernel, c.Masses)
+			simd.Scale(s.taper*weight/s.weight, s.kernel)
 			simd.MulAdd(w.sum, s.kernel, c.Nodes, 1, len(s.kernel), len(x))
 			w.members, w.weights, soft = append(w.members, s.chart), append(w.weights, weight), soft+weight
 		}
