@@ -19,6 +19,12 @@ const (
 	gridStep                       = 2 * gridReach / (grid - 1)
 )
 
+const (
+	// The plane of a ring whose hole shows hintErrors is fitted again, refits times, if it has refitMarks for each column.
+	// With fewer, a linear map could make a hole where there is none.
+	hintErrors, refits, refitMarks = 1, 3, 8
+)
+
 // Plane is that of a ring, about the emptiest point within it.
 type Plane struct {
 	centre []float64
@@ -36,13 +42,13 @@ func (p *Plane) Angle(x []float64) float64 {
 
 // gauge measures the holes of one cover's rings.
 type gauge struct {
-	cover  *cover.Cover
-	marks  []dense.Matrix // of each chart
-	count  int
-	blur   []float64
-	flat   []float64
-	queue  graph.Queue
-	solver *dense.Eigen
+	cover        *cover.Cover
+	marks        []dense.Matrix // of each chart
+	count        int
+	blur         []float64
+	flat, within []float64
+	queue        graph.Queue
+	solver       *dense.Eigen
 }
 
 func newGauge(s *cover.Set, c *cover.Cover) *gauge {
@@ -60,18 +66,55 @@ func newGauge(s *cover.Set, c *cover.Cover) *gauge {
 // Arms of a tree, whose tips a few stray links join, hold none; nor does a filled sheet.
 func (g *gauge) measure(course dense.Matrix) Plane {
 	p, radius := g.plane(course)
+	g.within = g.within[:0]
+	for chart, marks := range g.marks {
+		if dense.Distance(g.cover.White.Row(chart), p.centre) <= radius {
+			g.within = append(g.within, marks.Data...)
+		}
+	}
+	marks := dense.Matrix{Rows: len(g.within) / course.Cols, Cols: course.Cols, Data: g.within}
+	if g.pour(&p, marks); p.errors >= hintErrors && marks.Rows >= refitMarks*marks.Cols {
+		refitted := Refit(p, marks)
+		if g.pour(&refitted, marks); refitted.errors > p.errors {
+			p = refitted
+		}
+	}
+	p.span = float64(marks.Rows) / float64(g.count)
+	return p
+}
+
+// Refit returns the plane that best predicts the cosines and sines of some marks' angles in another.
+// A few charts' means give a plane that leans into the noise, and so blurs the hole.
+func Refit(p Plane, marks dense.Matrix) Plane {
+	n, dim := marks.Dims()
+	offsets, waves, normal, mean := dense.New(n, dim), dense.New(n, 2), dense.Identity(dim), marks.Mean()
+	for i := range n {
+		simd.Sub(offsets.Row(i), marks.Row(i), mean)
+	}
+	simd.TMulAddLower(normal.Data, offsets.Data, offsets.Data, dim, n)
+	dense.Cholesky(normal.Data, dim)
+	for range refits {
+		for i := range n {
+			waves.Row(i)[1], waves.Row(i)[0] = math.Sincos(p.Angle(marks.Row(i)))
+		}
+		coefficients := dense.New(dim, 2)
+		simd.TMulAdd(coefficients.Data, offsets.Data, waves.Data, dim, n, 2)
+		dense.SolveCholesky(normal.Data, coefficients.Data, dim, 2)
+		p = Plane{centre: slices.Clone(p.centre), axes: coefficients.Transposed()}
+	}
+	simd.MulT(waves.Data, offsets.Data, p.axes.Data, n, dim, 2)
+	simd.Scale(math.Sqrt(float64(n))/(dense.Norm(waves.Data)+1e-100), p.axes.Data)
+	return p
+}
+
+// pour finds the deepest hole in the density of some marks in a plane, and moves the plane's centre there.
+func (g *gauge) pour(p *Plane, marks dense.Matrix) {
 	density, spare := make([]float64, grid*grid), make([]float64, grid*grid)
 	origin := [2]float64{simd.Dot(p.centre, p.axes.Row(0)) - gridReach, simd.Dot(p.centre, p.axes.Row(1)) - gridReach}
-	for chart, marks := range g.marks {
-		if dense.Distance(g.cover.White.Row(chart), p.centre) > radius {
-			continue
-		}
-		p.span += float64(marks.Rows) / float64(g.count)
-		simd.MulT(dense.Resize(&g.flat, 2*marks.Rows), marks.Data, p.axes.Data, marks.Rows, marks.Cols, 2)
-		for at := range slices.Chunk(g.flat, 2) {
-			if i, j := (at[0]-origin[0])/gridStep+0.5, (at[1]-origin[1])/gridStep+0.5; min(i, j) >= 0 && max(i, j) < grid {
-				density[int(i)*grid+int(j)]++
-			}
+	simd.MulT(dense.Resize(&g.flat, 2*marks.Rows), marks.Data, p.axes.Data, marks.Rows, marks.Cols, 2)
+	for at := range slices.Chunk(g.flat, 2) {
+		if i, j := (at[0]-origin[0])/gridStep+0.5, (at[1]-origin[1])/gridStep+0.5; min(i, j) >= 0 && max(i, j) < grid {
+			density[int(i)*grid+int(j)]++
 		}
 	}
 	simd.Mul(spare, g.blur, density, grid, grid, grid)
@@ -84,10 +127,13 @@ func (g *gauge) measure(course dense.Matrix) Plane {
 			p.errors, p.contrast, hole = errors, level/(density[i]+1), at
 		}
 	}
-	for axis, offset := range hole {
-		simd.Axpy(offset/(simd.Dot(p.axes.Row(axis), p.axes.Row(axis))+1e-200), p.axes.Row(axis), p.centre)
+	// The axes need not be at right angles.
+	var gram [4]float64
+	simd.MulT(gram[:], p.axes.Data, p.axes.Data, 2, p.axes.Cols, 2)
+	if dense.Cholesky(gram[:], 2) {
+		dense.SolveCholesky(gram[:], hole[:], 2, 1)
+		simd.MulAdd(p.centre, hole[:], p.axes.Data, 1, 2, p.axes.Cols)
 	}
-	return p
 }
 
 // plane returns the leading plane of a ring's corners and the middles of its sides, and the radius of the ball that holds it.

@@ -16,8 +16,9 @@ const (
 	detour = 1.7
 	// Half as close a touch as usual makes a link worth a look, for the hole decides.
 	ringContact = 0.5
-	// A ring is a loop if its thinnest rim holds holeContrast times the cells of its hole, and holeErrors standard errors more.
-	holeContrast, holeErrors = 3, 2.3
+	// A ring is a loop if its thinnest rim holds so many more cells than its hole that the log of their ratio, times
+	// their difference in standard errors, is leastHole: four times as many, at 2.9 errors. A faint hole needs more cells.
+	leastHole = 4
 	// Of the hundreds of rings in a cloud one may pass by chance, so witnesses covers must each have one.
 	witnesses = 2
 	// A flow goes round a loop if, on balance, this share of it runs one way.
@@ -49,7 +50,7 @@ func (l *Loop) Aside(x []float64) float64 {
 	return math.Sqrt(least)
 }
 
-func (l *Loop) holed() bool { return l.contrast >= holeContrast && l.errors >= holeErrors }
+func (l *Loop) holed() bool { return l.errors*math.Log(max(l.contrast, 1)) >= leastHole }
 
 // Holds reports whether a point is too near the loop to be on a branch of its own.
 func (l *Loop) Holds(x []float64) bool { return l.Aside(x) < leastAside }

@@ -17,8 +17,6 @@ import (
 )
 
 const (
-	// refits of the plane to the angles take the noise of a few charts' means out of it.
-	refits = 3
 	// Cells with no hole may yet be a cycle that is thicker than it is wide, if this share of the covers has a ring about most of them.
 	roughShare = 0.25
 	// Velocities go round a cloud if, on balance, this share of their turning about its middle is one way.
@@ -87,28 +85,15 @@ func Find(ctx context.Context, cells cover.Placed, d branches.Direction) (c Cycl
 func onLoop(guide *nerve.Guide, loop *nerve.Loop) (marks []int32, angles []float64) {
 	for mark := range guide.Len() {
 		if loop.Holds(guide.WhiteSmooth.Row(mark)) {
-			marks, angles = append(marks, int32(mark)), append(angles, loop.Angle(guide.White.Row(mark)))
+			marks = append(marks, int32(mark))
 		}
 	}
-	for range refits {
-		refit(dense.Select(guide.White, marks), angles)
+	points := dense.Select(guide.White, marks)
+	plane := nerve.Refit(loop.Plane, points)
+	for i := range marks {
+		angles = append(angles, plane.Angle(points.Row(i)))
 	}
 	return marks, evenOut(angles)
-}
-
-// refit replaces the angles by those of the linear map that best predicts their cosines and sines.
-func refit(points dense.Matrix, angles []float64) {
-	n, dim := points.Rows, points.Cols+1
-	inputs, outputs, mean := dense.New(n, dim), dense.New(n, 2), points.Mean()
-	for i, angle := range angles {
-		simd.Sub(inputs.Row(i)[:dim-1], points.Row(i), mean)
-		inputs.Row(i)[dim-1] = 1
-		outputs.Row(i)[1], outputs.Row(i)[0] = math.Sincos(angle)
-	}
-	simd.Mul(outputs.Data, inputs.Data, regress(inputs, outputs).Data, n, dim, 2)
-	for i := range angles {
-		angles[i] = math.Atan2(outputs.Row(i)[1], outputs.Row(i)[0])
-	}
 }
 
 // scatter returns the sum of the outer products of two matrices' rows.
