@@ -4,6 +4,7 @@ import "C"
 
 import (
 	"context"
+	"runtime/debug"
 	"slices"
 	"strconv"
 
@@ -97,6 +98,10 @@ func (c *call) value(at container.Address, m *cMatrix) (v container.Value) {
 func (c *call) putOutcome(outcome container.Outcome) {
 	writes := make([]map[string]any, len(outcome.Writes))
 	for i, w := range outcome.Writes {
+		// Each large array is let go once it is copied, so that the results are not all held twice.
+		if outcome.Writes[i] = (container.Write{}); 8*len(w.Numbers.Data) >= largeResult/2 {
+			debug.FreeOSMemory()
+		}
 		name := w.Kind + strconv.Itoa(i)
 		writes[i] = map[string]any{"slot": w.Slot, "key": w.Key, "entry": w.Entry, "record": w.Record, "kind": w.Kind, "names": append([]string{}, w.Names...), "array": name}
 		switch w.Kind {
