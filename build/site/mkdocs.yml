@@ -29,7 +29,8 @@ plugins:
 nav:
   - Home: index.md
   - Getting started: [platforms.md, python.md, r.md, c.md, go.md]
-  - Single cells: [tutorial-velocity.md, tutorial-seurat.md, single-cell.md, genes.md, lineages.md]
+  - Single cells:
+      [tutorial-velocity.md, tutorial-seurat.md, branches.md, single-cell.md, genes.md, lineages.md]
   - Geometry and learning:
       [concepts.md, geometry.md, flows.md, functions.md, optimization.md, grassmann.md, classification.md]
   - Evidence: [accuracy.md, performance.md, paper.md]

@@ -149,7 +149,8 @@ def phase(
 
     The phase rises along the stored direction or the velocities, if there are any. Writes
     ``obs["atlas_phase"]``, from 0 to 2 pi and NaN off the cycle, and ``uns["atlas_phase"]`` with
-    the cycle's ``support``.
+    the cycle's ``support``. That is 0 if the cells show no hole: then any phase is only their angle
+    about their middle. If the cycle has nearly all the cells, `integrate` goes steadily round it.
     """
     return step(
         "phase",
