@@ -155,7 +155,7 @@ func (g *Guide) outermost(tips []Tip, which int, averaged dense.Matrix) (marks [
 	tip, out := tips[which], make([]float64, g.Len())
 	limit := slices.Max(tip.votes) / 2
 	for mark, vote := range tip.votes {
-		if vote >= limit && !slices.ContainsFunc(tips, func(other Tip) bool { return other.votes[mark] > vote || slices.Contains(other.Marks, int32(mark)) }) {
+		if vote >= limit && !slices.Contains(g.Origins, int32(mark)) && !slices.ContainsFunc(tips, func(other Tip) bool { return other.votes[mark] > vote || slices.Contains(other.Marks, int32(mark)) }) {
 			marks, out[mark] = append(marks, int32(mark)), simd.Dot(g.White.Row(mark), tip.outward)+simd.Dot(averaged.Row(mark), tip.outward)
 		}
 	}
