@@ -61,7 +61,7 @@ func Span(s *cover.Set, e Evidence) *Guide {
 	switch {
 	case g.rooted:
 		g.setOrigins(g.origins(e.Roots))
-	case g.timed:
+	case g.Stage != nil:
 		g.setOrigins(g.origins(g.earliest(dense.Groups(make([]int32, s.Len()), 1)[0])))
 	case g.Potential != nil:
 		g.setOrigins(g.sources())

@@ -17,6 +17,8 @@ const (
 	earliestShare, earliestMarks = 0.02, 5
 	// A valley of the potential is an origin if it lies this share of the range below any way to a deeper one, and within twice that of the deepest.
 	valleyDepth = 0.2
+	// It must hold valleyMarks, or in a small set valleyShare of them all. A rare end with slow cells is a smaller dip.
+	valleyMarks, valleyShare = 60, 0.05
 )
 
 // origins returns the central one of each connected group of root cells.
@@ -62,9 +64,10 @@ func (g *Guide) earliest(marks []int32) []int32 {
 	return slices.DeleteFunc(slices.Clone(marks), func(mark int32) bool { return g.Potential[mark] > limit })
 }
 
-// sources returns a mark in each deep valley of the potential.
+// sources returns a mark in each deep valley of the potential. Times lead across a gap; velocities are not known there.
 func (g *Guide) sources() (origins []int32) {
-	c := g.Covers[len(g.Covers)/2]
+	middle := len(g.Covers) / 2
+	c := g.Covers[middle]
 	heights := c.Means(column(g.Potential)).Data
 	for chart, height := range heights {
 		lowest, highest := height, height
@@ -75,7 +78,7 @@ func (g *Guide) sources() (origins []int32) {
 		}
 		depth := valleyDepth * (highest - lowest)
 		ways := graph.Among(c.Len(), func(i, j int) float64 {
-			if c.Touch(i, j) && heights[j] <= height+depth {
+			if (c.Touch(i, j) || (g.timed && g.InTree(middle, i, j))) && heights[j] <= height+depth {
 				return 1
 			}
 			return math.Inf(1)
@@ -88,7 +91,7 @@ func (g *Guide) sources() (origins []int32) {
 				deepest = deepest && (heights[other] > height || (heights[other] == height && other >= chart))
 			}
 		}
-		if deepest && (height == lowest || len(valley) >= 2*stateMarks) {
+		if deepest && (height == lowest || float64(len(valley)) >= stats.Clamp(valleyShare*float64(g.Len()), leastBranch, valleyMarks)) {
 			origins = append(origins, g.medoid(g.earliest(valley)))
 		}
 	}
