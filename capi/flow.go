@@ -1,9 +1,11 @@
 package main
 
+// #include "bridge.h"
 import "C"
 
 import (
 	"atlaslearn/atlas/flow"
+	"atlaslearn/internal/batch"
 	"atlaslearn/internal/caveat"
 	"atlaslearn/internal/check"
 )
@@ -36,10 +38,13 @@ func (c *call) flowOptions() (o flow.Options) {
 //export atl_integrate
 func atl_integrate(handle, field cHandle, x0 *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
 	return run(options, result, progress, failure, func(c *call) error {
-		o := c.flowOptions()
-		paths, err := flow.Integrate(c.ctx(), c.atlas(handle), object[flow.Field]("field", field), c.points("X0", x0), o)
+		o, a, starts := c.flowOptions(), c.atlas(handle), c.points("X0", x0)
+		ctx := batch.WithRoom(c.ctx(), func(paths, length, cols int) []float64 {
+			return newArray[float64](c, "points", C.ATL_FLOAT64, paths*length*cols, []int{paths, length, cols})
+		})
+		paths, err := flow.Integrate(ctx, a, object[flow.Field]("field", field), starts, o)
 		must(err)
-		c.putTrajectories(paths)
+		c.putAllButPoints(paths)
 		return nil
 	})
 }
@@ -77,8 +82,12 @@ func (c *call) putAsked(stepper *flow.Stepper) {
 }
 
 func (c *call) putTrajectories(paths *flow.Trajectories) {
+	c.putFloats("points", paths.Points.Data, len(paths.Status), len(paths.Times), paths.Points.Cols)
+	c.putAllButPoints(paths)
+}
+
+func (c *call) putAllButPoints(paths *flow.Trajectories) {
 	n, length := len(paths.Status), len(paths.Times)
-	c.putFloats("points", paths.Points.Data, n, length, paths.Points.Cols)
 	c.putFloats("times", paths.Times)
 	putIndices(c, "charts", paths.Charts, n, length)
 	putInts(c, "status", paths.Status)

@@ -62,7 +62,8 @@ type Options struct {
 	Backward bool `json:"backward"`
 	// Steps is the number of even intervals at which paths are recorded; the default is 500.
 	Steps int
-	// Method defaults to Euler on the published form of a learned atlas, and to RungeKutta on all others.
+	// Method defaults to Euler on the published form of a learned atlas, and to RungeKutta on all others,
+	// but for a pair of third order where all the charts are soft and no Tolerance is given.
 	Method Method `json:"method"`
 	// Tolerance is the error allowed in one Runge-Kutta step, as a share of the local
 	// chart's size. The default is 1e-7, and more where a learned surface is itself less sure.
@@ -101,7 +102,7 @@ func Integrate(ctx context.Context, a atlas.Atlas, field Field, starts atlas.Poi
 	if err := checkField(a, field); err != nil {
 		return nil, err
 	}
-	j, err := newJob(a, starts, options)
+	j, err := newJob(ctx, a, starts, options)
 	if err != nil {
 		return nil, err
 	}
@@ -153,6 +154,7 @@ func checkField(a atlas.Atlas, field Field) error {
 type job struct {
 	Options
 	atlas          atlas.Atlas
+	pair           *pair
 	fitted         bool
 	duration, sign float64
 	// isSoft says that the atlas has soft charts, whose pull needs the meanSpeed of the field.
@@ -162,17 +164,20 @@ type job struct {
 	out       *Trajectories
 }
 
-func newJob(a atlas.Atlas, starts atlas.Points, o Options) (*job, error) {
+func newJob(ctx context.Context, a atlas.Atlas, starts atlas.Points, o Options) (*job, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
 	if o.Steps == 0 {
 		o.Steps = defaultSteps
 	}
+	pair := dormandPrince
 	if o.Method == "" {
 		o.Method = RungeKutta
 		if model, ok := a.(*atlas.Model); ok && !model.Blended() && !o.Ambient {
 			o.Method = Euler
+		} else if soft.All(a) && o.Tolerance == 0 && !o.Ambient {
+			pair = bogackiShampine
 		}
 	}
 	n, err := batch.Rows(batch.Arg{Name: "X0", Source: starts, Cols: a.AmbientDim()})
@@ -183,9 +188,9 @@ func newJob(a atlas.Atlas, starts atlas.Points, o Options) (*job, error) {
 		return nil, err
 	}
 	_, fitted := a.(atlas.Fitted)
-	return &job{Options: o, atlas: a, fitted: fitted, isSoft: soft.Is(a), out: &Trajectories{
+	return &job{Options: o, atlas: a, pair: pair, fitted: fitted, isSoft: soft.Is(a), out: &Trajectories{
 		Times:  make([]float64, o.Steps+1),
-		Points: atlas.NewMatrix(n*(o.Steps+1), a.AmbientDim()),
+		Points: batch.Room(ctx, n, o.Steps+1, a.AmbientDim()),
 		Charts: make([]int, n*(o.Steps+1)),
 		Status: make([]Status, n),
 	}}, nil

@@ -30,7 +30,7 @@ type Stepper struct {
 
 // NewStepper prepares the integration that [Integrate] would run.
 func NewStepper(ctx context.Context, a atlas.Atlas, starts atlas.Points, options Options) (*Stepper, error) {
-	j, err := newJob(a, starts, options)
+	j, err := newJob(ctx, a, starts, options)
 	if err != nil {
 		return nil, err
 	}
