@@ -32,10 +32,11 @@ type source struct {
 	item  string // the name of the velocities, if it is not a usual one
 	items []int  // the velocities to choose among, if any count
 
-	field  *field.Field
-	sample *dataset.Velocity
-	report dataset.Report
-	stamp  *stamp.Stamp
+	field      *field.Field
+	sample     *dataset.Velocity
+	unfiltered dataset.Velocity
+	report     dataset.Report
+	stamp      *stamp.Stamp
 }
 
 func (s *source) moving() bool  { return s.given != 0 || len(s.items) > 0 }
@@ -146,7 +147,8 @@ func (a *analysis) fieldOf(s *source) *field.Field {
 	case !s.moving() && !s.empty() && !s.fitted && !s.asksVelocities():
 		s.field, s.report.Source = a.fitCourse(s.course, nil).Field, a.label(container.Record, s.key)
 	default:
-		if found := a.sampleVelocities(s); s.field == nil {
+		if a.sampleVelocities(s); s.field == nil {
+			found := s.unfiltered // so that the field's summary counts what was left out
 			found.Fit.Seed = a.Seed
 			s.field = try(field.Fit(a.ctx, a.gather(found.Rows), found.Vectors, found.Fit))
 		}
@@ -160,7 +162,7 @@ func (a *analysis) sampleVelocities(s *source) *dataset.Velocity {
 		return s.sample
 	}
 	found := a.findVelocities(s, dataset.VelocityOptions{Sampled: true})
-	if s.sample = &found; s.field != nil {
+	if s.sample, s.unfiltered = &found, found; s.field != nil {
 		return s.sample
 	}
 	speed := func(i int) float64 { return dense.Norm(found.Vectors.Row(i)) }
