@@ -13,7 +13,8 @@
 #   make fuzz [FUZZTIME=10m]      each fuzz target
 #   make names                    rewrite the list of public names after adding one
 #
-# build/platforms.mk has the targets for arm64, Windows and macOS, and build/r.mk those for R.
+# build/platforms.mk has the targets for arm64, Windows and macOS, build/r.mk those for R, and
+# build/versions.mk those for the newest and oldest releases, and for conda.
 # VENV, DYNAMO_VENV and PEERS_ENV name ready environments, which are used as they are.
 # The benchmarks also take micromamba.
 
@@ -120,11 +121,13 @@ bench-lineages: library env-peers
 paper: library env-test
 	$(VENV)/bin/python bench/paper/run.py $(ARGS)
 
-# The wheel is built from the sdist, which proves that the sdist builds alone.
+# The wheel is built from the sdist, which proves that the sdist builds alone. Zig's compiler
+# links it to glibc 2.17, so that it runs on the old systems that clusters have.
 wheel: env-wheel
 	rm -rf $(OUT)/dist
-	$(VENV)/bin/python -m build --outdir $(OUT)/dist bindings/python
-	PATH="$(VENV)/bin:$$PATH" auditwheel repair --wheel-dir $(OUT)/dist $(OUT)/dist/*-linux_*.whl
+	CC="$(VENV)/bin/python -m ziglang cc -target $$(uname -m)-linux-gnu.2.17" \
+		$(VENV)/bin/python -m build --outdir $(OUT)/dist bindings/python
+	PATH="$(VENV)/bin:$$PATH" auditwheel repair --plat manylinux_2_17_$$(uname -m) --wheel-dir $(OUT)/dist $(OUT)/dist/*-linux_*.whl
 	rm $(OUT)/dist/*-linux_*.whl
 
 fuzz: $(OUT)/go.mod
@@ -143,3 +146,4 @@ clean:
 	rm -rf $(OUT)
 
 -include build/r.mk
+include build/versions.mk

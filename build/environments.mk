@@ -14,6 +14,11 @@ install = $(UV) venv --quiet --allow-existing --python $(OUT)/tools/bin/python $
 	$(UV) pip install --quiet --python $(1) -r build/requirements/$(2).txt \
 	$(addprefix -c ,$(wildcard build/requirements/$(3)-$(PYTHON_VERSION).txt))
 
+# $(call create,environment,what conda-forge is asked for)
+MICROMAMBA ?= micromamba
+create = { command -v $(MICROMAMBA) >/dev/null || { echo "$(1) needs micromamba: install it first"; exit 1; }; } && \
+	rm -rf $(1) && $(MICROMAMBA) create --quiet --yes --prefix $(1) --channel conda-forge $(2)
+
 # Like pip, trust the certificates that this machine trusts.
 export UV_SYSTEM_CERTS ?= true
 
@@ -43,14 +48,10 @@ endif
 # CellRank with PETSc, and the other peers for cells, from conda-forge. Only the benchmarks need it.
 # pyslingshot asks for NumPy 1, which CellRank refuses, but runs on NumPy 2.
 ifndef PEERS_ENV
-MICROMAMBA ?= micromamba
 PEERS_ENV := $(OUT)/peers
 env-peers: $(PEERS_ENV)/done
 $(PEERS_ENV)/done: build/requirements/peers.yml
-	@command -v $(MICROMAMBA) >/dev/null || \
-		{ echo "the peers need micromamba: install it, or name a ready environment in PEERS_ENV"; exit 1; }
-	rm -rf $(PEERS_ENV)
-	$(MICROMAMBA) create --quiet --yes --prefix $(PEERS_ENV) --file $<
+	$(call create,$(PEERS_ENV),--file $<)
 	$(PEERS_ENV)/bin/python -m pip install --quiet --no-deps pyslingshot==0.2.0 pcurvepy2==0.2.1
 	touch $@
 endif

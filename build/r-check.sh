@@ -1,5 +1,5 @@
 #!/bin/sh
-# Checks the R tarball away from the checkout and offline: it installs, and its examples, vignette
+# Checks the R tarball as CRAN does, but away from the checkout and offline: it installs, and its examples, vignette
 # and tests run. Leaves it installed in FOLDER/atlaslearn.Rcheck.
 # Usage: build/r-check.sh TARBALL FOLDER
 set -eu
@@ -11,6 +11,7 @@ touch repository/src/contrib/PACKAGES
 echo "options(repos = c(CRAN = 'file://$PWD/repository'))" > profile.R
 unset ATLASLEARN_LIBRARY
 R_PROFILE_USER="$PWD/profile.R" GOPROXY=off _R_CHECK_TESTS_NLINES_=0 \
-  _R_CHECK_VIGNETTES_SKIP_RUN_MAYBE_=true R CMD check --no-manual "$1"
+  _R_CHECK_VIGNETTES_SKIP_RUN_MAYBE_=true _R_CHECK_CRAN_INCOMING_REMOTE_=false \
+  _R_CHECK_SYSTEM_CLOCK_=false R CMD check --as-cran --no-manual "$1"
 sed -n '/^> test_check/,/^>/p' atlaslearn.Rcheck/tests/testthat.Rout
 ! grep -E '^Status:.*(ERROR|WARNING)' atlaslearn.Rcheck/00check.log

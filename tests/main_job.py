@@ -1,8 +1,9 @@
-"""The main job, for an installed package: learn, fit, integrate, save and load."""
+"""The main job, for an installed package: learn, integrate, save, load, and analyse cells."""
 
 import tempfile
 from pathlib import Path
 
+import anndata
 import numpy as np
 
 import atlaslearn as al
@@ -20,3 +21,10 @@ error = np.linalg.norm(end - [-1, 0, 0])
 print(f"{atlas}: half a turn ends {error:.1e} from the antipode")
 assert atlas.dim == 2
 assert error < 0.05
+
+rng = np.random.default_rng(0)
+along, side = rng.uniform(-5, 5, 900), rng.choice([-1, 1], 900)
+fork = np.c_[along, side * along.clip(0)] + rng.normal(0, 0.2, (900, 2))
+cells = anndata.AnnData(obsm={"X_pca": fork})
+al.tl.analyze(cells, root=int(along.argmin()))
+assert cells.obsm["atlas_fates"].shape == (900, 2)
