@@ -62,8 +62,7 @@ type Options struct {
 	Backward bool `json:"backward"`
 	// Steps is the number of even intervals at which paths are recorded; the default is 500.
 	Steps int
-	// Method defaults to Euler on the published form of a learned atlas, and to RungeKutta on all others,
-	// but for a pair of third order where all the charts are soft and no Tolerance is given.
+	// Method defaults to Euler on the published form of a learned atlas, and to RungeKutta on all others.
 	Method Method `json:"method"`
 	// Tolerance is the error allowed in one Runge-Kutta step, as a share of the local
 	// chart's size. The default is 1e-7, and more where a learned surface is itself less sure.
@@ -154,7 +153,6 @@ func checkField(a atlas.Atlas, field Field) error {
 type job struct {
 	Options
 	atlas          atlas.Atlas
-	pair           *pair
 	fitted         bool
 	duration, sign float64
 	// isSoft says that the atlas has soft charts, whose pull needs the meanSpeed of the field.
@@ -171,13 +169,10 @@ func newJob(ctx context.Context, a atlas.Atlas, starts atlas.Points, o Options) 
 	if o.Steps == 0 {
 		o.Steps = defaultSteps
 	}
-	pair := dormandPrince
 	if o.Method == "" {
 		o.Method = RungeKutta
 		if model, ok := a.(*atlas.Model); ok && !model.Blended() && !o.Ambient {
 			o.Method = Euler
-		} else if soft.All(a) && o.Tolerance == 0 && !o.Ambient {
-			pair = bogackiShampine
 		}
 	}
 	n, err := batch.Rows(batch.Arg{Name: "X0", Source: starts, Cols: a.AmbientDim()})
@@ -188,7 +183,7 @@ func newJob(ctx context.Context, a atlas.Atlas, starts atlas.Points, o Options) 
 		return nil, err
 	}
 	_, fitted := a.(atlas.Fitted)
-	return &job{Options: o, atlas: a, pair: pair, fitted: fitted, isSoft: soft.Is(a), out: &Trajectories{
+	return &job{Options: o, atlas: a, fitted: fitted, isSoft: soft.Is(a), out: &Trajectories{
 		Times:  make([]float64, o.Steps+1),
 		Points: batch.Room(ctx, n, o.Steps+1, a.AmbientDim()),
 		Charts: make([]int, n*(o.Steps+1)),

@@ -48,7 +48,7 @@ func (j *job) newPath() *path {
 	case j.Noise > 0:
 		p.rule = newHeun(p)
 	default:
-		p.rule = newRungeKutta(p)
+		p.rule = newDormandPrince(p)
 	}
 	return p
 }

@@ -174,9 +174,3 @@ func Is(a any) bool {
 	model, ok := a.(interface{ Stored() stored.Model })
 	return ok && model.Stored().NumSoft > 0
 }
-
-// All reports whether an atlas has soft charts and no others.
-func All(a any) bool {
-	model, ok := a.(interface{ Stored() stored.Model })
-	return ok && model.Stored().NumSoft == len(model.Stored().Charts)
-}
