@@ -9,7 +9,7 @@ import (
 )
 
 // usualTypeColumns are the names that scanpy, scVelo, Seurat and Bioconductor give to cell types and clusters.
-var usualTypeColumns = []string{"cell_type", "celltype", "clusters", "bulk_labels", "label", "seurat_clusters", "leiden", "louvain"}
+var usualTypeColumns = []string{"cell_type", "celltype", "clusters", "bulk_labels", "label", "ident", "seurat_clusters", "leiden", "louvain"}
 
 // Columns describes a table of cells by the names of its columns.
 type Columns struct {

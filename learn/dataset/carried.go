@@ -22,24 +22,38 @@ func (r *reader) carriedGenes(a atlas.Atlas, v rates, counts bool) (motion, erro
 	if len(v.genes.at) == 0 {
 		return motion{}, check.Errorf("%s has none of the genes of %s; give both the same gene names", r.Items[v.state].Label, v.Source)
 	}
+	// As through loadings, the genes without a velocity stand still. Left out, they would seem to move with the rest.
+	genes := r.genesOf(v.state)
+	moving := slices.Clone(r.locate(v.item, genes))
+	for g, at := range moving {
+		if _, selected := slices.BinarySearch(v.genes.at, at); !selected {
+			moving[g] = -1
+		}
+	}
+	still := where(moving, func(at int) bool { return at < 0 })
 	form := recipe.Recipe{Logged: counts, Gain: 1}
 	read := func(rows []int) (state, slopes dense.Matrix) {
-		state = r.readGenes(v.state, rows, v.genes)
+		state = r.readGenes(v.state, rows, genes)
 		slopes = dense.New(state.Dims())
 		form.Transform(state.Data, slopes.Data, state.Data, 1)
 		return state, slopes
 	}
 	var axes dense.Matrix
-	reduce := func(rows []int, moving bool) dense.Matrix {
+	reduce := func(rows []int, rates bool) dense.Matrix {
 		if axes.Data == nil {
-			state, _ := read(evenly(r.Cells, max(sampleRuns*runLength, axesValues/len(v.genes.at))))
+			state, _ := read(evenly(r.Cells, max(sampleRuns*runLength, axesValues/len(genes.at))))
 			axes = carry.Axes(state)
 		}
 		out := dense.New(len(rows), axes.Rows)
 		for lo, hi := range r.blocks(len(rows), v.item, v.state) {
 			block, slopes := read(rows[lo:hi])
-			if moving {
-				simd.Times(block.Data, slopes.Data, r.readGenes(v.item, rows[lo:hi], v.genes).Data)
+			if rates {
+				simd.Times(block.Data, slopes.Data, r.read(v.item, rows[lo:hi], moving).Data)
+				for i := range block.Rows {
+					for _, g := range still {
+						block.Row(i)[g] = 0
+					}
+				}
 			}
 			simd.MulT(out.Slice(lo, hi).Data, block.Data, axes.Data, hi-lo, axes.Cols, axes.Rows)
 		}

@@ -53,6 +53,8 @@ type Inventory struct {
 	// Argument is the host's name for the argument that chooses velocities, and Estimate its advice where there are none.
 	Argument string `json:"argument"`
 	Estimate string `json:"estimate"`
+	// Normalize is its advice where there is no main matrix.
+	Normalize string `json:"normalize"`
 }
 
 // Dataset is a container that can be read.

@@ -144,11 +144,11 @@ func (r *reader) likeCounts(item, state int) (best origin, ratio float64) {
 	genes = genes.subset(where(r.locate(item, genes), func(at int) bool { return at >= 0 }))
 	wanted, values := r.readGenes(state, rows, genes).Sum(), r.readGenes(item, rows, genes)
 	least := sameGenes * floats.Sum(wanted)
-	for _, unlog := range []float64{0, 1, math.Ln2, math.Ln10} {
+	for _, unlog := range logBases {
 		if len(values.Data) == 0 || (unlog != 0 && (slices.Min(values.Data) < 0 || slices.Max(values.Data) > maxLogged)) {
 			break
 		}
-		o := origin{item, unlog}
+		o := origin{item: item, unlog: unlog}
 		sums := o.undo(dense.Select(values, upTo(values.Rows))).Sum()
 		factor := floats.Sum(wanted) / floats.Sum(sums)
 		if simd.Scale(factor, sums); floats.Distance(wanted, sums, 1) < least {

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -56,7 +57,7 @@ func (r *reader) hasAll(item int, genes geneSet) bool { return slices.Min(r.loca
 // expression returns the main matrix of genes, and the named ones of them, or all for nil.
 func (r *reader) expression(argument string, names []string) (item int, genes geneSet, err error) {
 	if item = r.find(KindGenes, "X"); item < 0 {
-		return item, genes, check.Errorf("the object has no genes; use one that holds the log-normalised expression")
+		return item, genes, check.Errorf("the object has no log-normalised genes; %s", cmp.Or(r.Normalize, "use one that holds them"))
 	}
 	if genes = r.genesOf(item); names == nil {
 		return item, genes, nil

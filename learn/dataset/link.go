@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -25,10 +26,9 @@ const (
 type origin struct {
 	item  int
 	unlog float64 // the logarithm of the base, or 0 to take the values as they are
-}
-
-func (r *reader) readOrigin(from origin, rows []int, genes geneSet) dense.Matrix {
-	return from.undo(r.readGenes(from.item, rows, genes))
+	// unscale first undoes the scaling that the dataset records, and sizing, unless nil, comes last.
+	unscale bool
+	sizing  *sizing
 }
 
 func (from origin) undo(block dense.Matrix) dense.Matrix {
@@ -78,9 +78,20 @@ func (l *link) slopes(genes []int, power float64) dense.Matrix {
 }
 
 func (r *reader) describe(l *link) string {
-	steps := []string{r.Items[l.from.item].Label}
-	if l.from.unlog != 0 {
+	return r.describeFrom(r.Items[l.from.item].Label, l.from, l)
+}
+
+// describeFrom names the steps of a link for a matrix that is read in its own way.
+func (r *reader) describeFrom(label string, from origin, l *link) string {
+	steps := []string{label}
+	if from.unscale {
+		steps = append(steps, "scaling undone")
+	}
+	if from.unlog != 0 {
 		steps = append(steps, "expm1")
+	}
+	if from.sizing != nil {
+		steps = append(steps, fmt.Sprintf("a total of %.5g", from.sizing.total))
 	}
 	return strings.Join(append(append(steps, l.Steps()...), r.Items[l.table.item].Label), " -> ")
 }
@@ -111,13 +122,15 @@ func (r *reader) readLoadings(item int) loadings {
 type demand struct {
 	portable  bool    // it must apply to cells whose scores are unknown
 	tolerance float64 // its largest error
+	gain      float64 // the most by which its gain may differ from 1
 }
 
 var (
-	forVelocities = demand{false, recipe.Tolerance}
-	forNewCells   = demand{true, recipe.Tolerance}
+	forVelocities = demand{false, recipe.Tolerance, math.Inf(1)}
+	forNewCells   = demand{true, recipe.Tolerance, math.Inf(1)}
 	// roughly places cells, with a warning, where covariates were regressed out of the reference.
-	roughly = demand{true, 0.25}
+	// That takes a little from the scores. A gain far from 1 shows another transformation, such as Pearson residuals.
+	roughly = demand{true, 0.25, 0.25}
 )
 
 // findLink returns a link from one of the origins, or nil if no recipe reproduces the scores.
@@ -148,7 +161,7 @@ func (r *reader) findLink(ctx context.Context, from []origin, want demand) (*lin
 			if err != nil {
 				return nil, err
 			}
-			if found != nil && found.Error < limit && (best == nil || found.Error < best.Error/2) {
+			if found != nil && found.Error < limit && math.Abs(found.Gain-1) <= want.gain && (best == nil || found.Error < best.Error/2) {
 				best = found
 			}
 			if best != nil && best.Error < recipe.Exact {

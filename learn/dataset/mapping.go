@@ -3,16 +3,12 @@ package dataset
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
 	"atlaslearn/atlas"
-	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
-	"atlaslearn/internal/parallel"
 	"atlaslearn/internal/simd"
-	"atlaslearn/learn/internal/recipe"
 )
 
 const (
@@ -116,121 +112,4 @@ func looksRefitted(ref, q *reader) bool {
 		square += simd.Dot(block.Data, block.Data)
 	}
 	return dense.Norm(sum) < centred*math.Sqrt(square*float64(q.Cells)) && !ref.anyCellAmong(q.points(q.sample()), ref.Columns)
-}
-
-// geneMap takes a query's genes to the reference's space.
-type geneMap struct {
-	Report
-	*link
-	query        *reader
-	item         int
-	mean, centre []float64 // of the reference's transformed genes, and of its points
-	absent       []int
-}
-
-// sharedLink finds a link from a matrix that the query has too. The main one comes first, since a query's own scaled matrix has its own means.
-func sharedLink(ctx context.Context, ref, q *reader) (*link, error) {
-	shared := slices.DeleteFunc(ref.expressionItems(), func(item int) bool { return q.find(KindGenes, ref.Items[item].Name) < 0 })
-	main := origins(shared[:min(1, len(shared))])
-	for _, attempt := range []struct {
-		from []origin
-		want demand
-	}{{main, forNewCells}, {origins(shared[len(main):]), forNewCells}, {main, roughly}} {
-		if l, err := ref.findLink(ctx, attempt.from, attempt.want); l != nil || err != nil {
-			return l, err
-		}
-	}
-	space := ref.Items[ref.space()].Label
-	if l, _ := ref.findLink(ctx, origins(ref.expressionItems()), forNewCells); l != nil {
-		return nil, check.Errorf("the query lacks %s, which the reference's %s was made from; give it one that is processed alike", ref.Items[l.from.item].Label, space)
-	}
-	return nil, check.Errorf("no loadings lead from the reference's genes to its %s, and the query has no such coordinates in the same axes; "+
-		"put the new cells in the reference's space first, as scanpy.tl.ingest and Seurat::MapQuery do", space)
-}
-
-func newGeneMap(ctx context.Context, ref, q *reader) (*geneMap, error) {
-	l, err := sharedLink(ctx, ref, q)
-	if err != nil {
-		return nil, err
-	}
-	m := &geneMap{link: l, query: q, item: q.find(KindGenes, ref.Items[l.from.item].Name)}
-	m.Source, m.Link = q.Items[m.item].Label, ref.describe(l)
-	if l.Error > recipe.Tolerance {
-		m.warnf("the reference's own cells come out %.0f%% off their scores by these steps (%s), as when covariates were regressed out; the new cells are placed as roughly", 100*l.Error, m.Link)
-	}
-	at, names := q.locate(m.item, l.table.genes), l.table.genes.names()
-	if twice := slices.Index(at, -2); twice >= 0 {
-		return nil, check.Errorf("the query has several genes named %q; make their names unique first", names[twice])
-	}
-	if m.absent = where(at, func(at int) bool { return at < 0 }); len(m.absent) > 0 {
-		lost := dense.Select(l.table.atlas, m.absent).Data
-		share := simd.Dot(lost, lost) / simd.Dot(l.table.atlas.Data, l.table.atlas.Data)
-		lacks := fmt.Sprintf("the query lacks genes of the reference's PCA, with %.0f%% of its weight: %s", 100*share, listing(dense.Gather(names, m.absent)))
-		if share > maxAbsentWeight {
-			return nil, check.Errorf("%s; name the genes alike, or learn the reference on those that both have", lacks)
-		}
-		m.warnf("%s; they were given the reference's mean", lacks)
-	}
-	rows := ref.sample()
-	values := ref.readGenes(l.from.item, rows, l.table.genes)
-	for i := range rows {
-		l.Transform(values.Row(i), nil, values.Row(i), 1)
-	}
-	m.mean, m.centre = values.Mean(), ref.points(rows).Mean()
-	return m, nil
-}
-
-func (m *geneMap) points(ctx context.Context, rows []int) (dense.Matrix, error) {
-	q, loadings := m.query, m.table.atlas
-	out := dense.New(len(rows), loadings.Cols)
-	for lo, hi := range q.blocks(len(rows), m.item) {
-		values := q.readGenes(m.item, rows[lo:hi], m.table.genes)
-		err := parallel.For(ctx, hi-lo, 64, func(first, end int) error {
-			for i := first; i < end; i++ {
-				cell := values.Row(i)
-				for _, g := range m.absent {
-					cell[g] = 0
-				}
-				if g := slices.IndexFunc(cell, func(v float64) bool { return !isFinite(v) }); g >= 0 {
-					return check.Errorf("%s has %v at row %v, in the gene %q; remove or fill in that row", m.Source, cell[g], check.Index(rows[lo+i]), m.table.genes.names()[g])
-				}
-				m.Transform(cell, nil, cell, 1)
-				simd.Sub(cell, cell, m.mean)
-				for _, g := range m.absent {
-					cell[g] = 0
-				}
-				copy(out.Row(lo+i), m.centre)
-				simd.MulAdd(out.Row(lo+i), cell, loadings.Data, 1, loadings.Rows, loadings.Cols)
-			}
-			return nil
-		})
-		if err != nil {
-			return out, err
-		}
-	}
-	return out, q.err
-}
-
-// confirms reports whether the query's own embedding should serve: it is what the genes give, or it
-// lies on the atlas while they do not, as when the cells were integrated by another tool.
-func (m *geneMap) confirms(ctx context.Context, model *atlas.Model) (bool, error) {
-	rows := m.query.sample()
-	own := m.query.points(rows)
-	mapped, err := m.points(ctx, rows)
-	if err != nil {
-		return false, err
-	}
-	var spread float64
-	for i := range own.Rows {
-		spread += simd.SqDist(own.Row(i), m.centre)
-	}
-	if dense.Distance(own.Data, mapped.Data) <= 2*recipe.Tolerance*math.Sqrt(spread) {
-		return true, nil
-	}
-	byGenes, err := supportedShare(ctx, model, mapped)
-	if err != nil || byGenes >= 1-mostlySupported {
-		return false, err
-	}
-	byOwn, err := supportedShare(ctx, model, own)
-	return byOwn >= mostlySupported, err
 }

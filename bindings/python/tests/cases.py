@@ -90,7 +90,7 @@ def raw_counts_beside_normalised_moments():
 
 
 def carried(change):
-    case = logged(link="carried by the atlas", warning="carried", cosine=0.85, speed=0.7)
+    case = logged(link="carried by the atlas", warning="carried", cosine=0.85, speed=0.25)
     change(case.adata)
     return case
 

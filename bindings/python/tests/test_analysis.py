@@ -325,3 +325,20 @@ def test_no_direction_and_a_bad_value_are_refused_before_any_work():
     with pytest.raises(al.InputError, match="X_pca has NaN at row 700, column 2"):
         al.tl.analyze(adata, "Stem")
     assert not adata.uns
+
+
+def test_an_analysis_is_read_from_zarr_whole_or_lazily(adata, tmp_path):
+    al.tl.integrate(adata, [0, 1], 1, 5)
+    adata.write_zarr(tmp_path / "cells.zarr")
+    read = anndata.read_zarr(tmp_path / "cells.zarr")
+    root = read.uns["atlas_direction"]["root"]  # NumPy's StringDType, in a new anndata
+    times = [al.tl.pseudotime(read, r, copy=True).obs["atlas_pseudotime"] for r in (root, "Stem")]
+    np.testing.assert_array_equal(*times)
+    if not hasattr(anndata.experimental, "read_lazy"):
+        pytest.skip("this anndata reads nothing lazily")
+    lazy = anndata.experimental.read_lazy(tmp_path / "cells.zarr")
+    pd.testing.assert_frame_equal(al.tl.gene_trends(lazy, "a"), al.tl.gene_trends(adata, "a"))
+    pd.testing.assert_frame_equal(al.tl.drivers(lazy, "A"), al.tl.drivers(adata, "A"))
+    np.testing.assert_allclose(al.tl.expression(lazy, "a"), al.tl.expression(adata, "a"))
+    for plot in al.pl.branches, al.pl.tree, al.pl.fates, al.pl.lineages, al.pl.trajectories:
+        assert plot(lazy, show=False)

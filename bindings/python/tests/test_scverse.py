@@ -17,6 +17,7 @@ ENDOCRINE = ["Alpha", "Beta", "Delta", "Epsilon"]
 
 @pytest.fixture(scope="module")
 def after_scvelo(data):
+    pytest.importorskip("scvelo")
     return islets.after_scvelo(data, embedded=True)
 
 

@@ -31,7 +31,15 @@ gene_matrices <- function(object, assay = NULL) {
   by_name <- lapply(names(object@assays), function(name) {
     layer(name, "counts", name) %||% layer(name, "data", name)
   })
-  c(layer(assay, "data", "X"), layer(assay, "scale.data", "scale.data"), do.call(c, by_name))
+  held <- names(attr(object@assays[[assay]], "layers"))
+  own <- grep("^(counts|data|scale\\.data)($|\\.)", held, value = TRUE, invert = TRUE)
+  by_layer <- lapply(c("scale.data", "counts", own), function(name) layer(assay, name, name))
+  c(layer(assay, "data", "X"), do.call(c, by_name), do.call(c, by_layer))
+}
+
+no_data_advice <- function(object) {
+  step <- if (is_seurat(object)) "Seurat::NormalizeData" else "scuttle::logNormCounts"
+  sprintf("run %s(object) first, or choose another assay", step)
 }
 
 # From an assay's attributes, so that version 5 can be read under version 4 too.
@@ -45,12 +53,16 @@ seurat_parts <- function(held, slot) {
   }
   layers <- names(held$layers)
   layers <- if (slot %in% layers) slot else layers[startsWith(layers, paste0(slot, "."))]
-  lapply(layers, function(layer) {
+  parts <- lapply(layers, function(layer) {
     list(
-      values = held$layers[[layer]],
+      layer = layer, values = held$layers[[layer]],
       genes = members(held$features, layer), cells = members(held$cells, layer)
     )
   })
+  # The parts of a split layer share no cell, unlike a copy that was named like one of them.
+  cells <- lapply(parts, `[[`, "cells")
+  split <- lengths(cells) < length(unique(unlist(cells)))
+  if (any(split)) parts[split] else parts
 }
 
 experiment_matrices <- function(object, assay = NULL, of = "") {
@@ -80,17 +92,27 @@ main_matrix <- function(object, assay) {
   Find(function(held) held$name == "X", gene_matrices(object, assay))
 }
 
-# The assay that a reduction was made from, unless only the active one has the genes.
-assay_for <- function(object, reduction, genes = NULL) {
-  assay <- reduction_assay(object, reduction)
-  if (all(genes %in% main_matrix(object, assay)$genes)) assay
+# The one rule for genes that are shown or tested: the given assay, or else the active one, unless
+# only that of the atlas's reduction has the genes. NULL stands for the active one.
+assay_for <- function(object, reduction, genes = NULL, assay = NULL) {
+  has_them <- function(assay) {
+    known <- main_matrix(object, assay)$genes
+    length(known) > 0 && all(genes %in% known)
+  }
+  made_from <- reduction_assay(object, reduction)
+  an_assay(object, assay) %||% if (length(genes) > 0 && !has_them(NULL) && has_them(made_from)) {
+    made_from
+  }
 }
 
-# Returns a function that reads numbered cells and genes as cells x genes. What is absent is NA.
+covers <- function(held, cells) all(cells %in% unlist(lapply(held$parts, `[[`, "cells")))
+
+# Returns a function that reads numbered cells and genes as cells x genes. An absent cell is NA,
+# and a gene that only other parts have is 0, as after JoinLayers.
 gene_reader <- function(held, cells) {
   places <- NULL
   function(rows, columns) {
-    places <<- places %||% lapply(held$parts, function(part) {
+    places <<- places %||% lapply(disjoint_parts(held), function(part) {
       same <- identical(part$genes, held$genes)
       list(
         cells = if (is.null(part$cells)) seq_along(cells) else match(cells, part$cells),
@@ -104,8 +126,19 @@ gene_reader <- function(held, cells) {
       values <- held$parts[[k]]$values
       if (isS4(values)) needs("Matrix")
       block <- values[, i[!is.na(i)], drop = FALSE][j[!is.na(j)], , drop = FALSE]
+      out[!is.na(i), ] <- 0
       out[!is.na(i), !is.na(j)] <- t(as.matrix(block))
     }
     out
   }
+}
+
+disjoint_parts <- function(held) {
+  if (length(held$parts) > 1 && anyDuplicated(unlist(lapply(held$parts, `[[`, "cells")))) {
+    bad_input(
+      "%s is in the layers %s, which share cells; remove or rename those that are copies",
+      held$label, listing(vapply(held$parts, `[[`, "", "layer"))
+    )
+  }
+  held$parts
 }

@@ -27,9 +27,10 @@
 #' head(cells[[c("atlas_pseudotime", "atlas_curvature", "atlas_tangent_share")]])
 #' @export
 RunAtlasPseudotime <- function(object, root = NULL, atlas_key = "atlas", key_added = NULL,
-                               n_threads = NULL, method = "auto", seed = 0) {
+                               n_threads = NULL, method = "auto", seed = 0, verbose = TRUE) {
   run_step("pseudotime", object, atlas_key, list(root = root),
-    method = method, seed = seed, key_added = key_added, n_threads = n_threads
+    method = method, seed = seed, key_added = key_added, n_threads = n_threads,
+    progress = progress_for(verbose)
   )$object
 }
 
@@ -39,21 +40,24 @@ annotate <- function(object, where, keys, ...) {
 
 #' @rdname RunAtlasPseudotime
 #' @export
-RunAtlasCurvature <- function(object, atlas_key = "atlas", key_added = NULL, n_threads = NULL) {
+RunAtlasCurvature <- function(object, atlas_key = "atlas", key_added = NULL, n_threads = NULL,
+                              verbose = TRUE) {
   where <- atlas_space(object, atlas_key)
   keys <- paste0(key_name(key_added, atlas_key, "curvature"), c("", "_error"))
-  found <- atlas_scalar_curvature(where$atlas, where$X, return_error = TRUE, n_threads = n_threads)
+  found <- atlas_scalar_curvature(where$atlas, where$X,
+    return_error = TRUE, n_threads = n_threads, progress = progress_for(verbose)
+  )
   annotate(object, where, keys, found$curvature, found$standard_error)
 }
 
 #' @rdname RunAtlasPseudotime
 #' @export
 RunAtlasLocalDimension <- function(object, seed = 0, atlas_key = "atlas", key_added = NULL,
-                                   n_threads = NULL) {
+                                   n_threads = NULL, verbose = TRUE) {
   where <- atlas_space(object, atlas_key)
   key <- key_name(key_added, atlas_key, "local_dimension")
   found <- engine("atl_local_dimensions", list(where$atlas, where$X),
-    seed = seed, n_threads = n_threads
+    seed = seed, n_threads = n_threads, progress = progress_for(verbose)
   )$arrays$dimension
   annotate(object, where, key, if (all(found == round(found))) as.integer(found) else found)
 }
@@ -61,11 +65,13 @@ RunAtlasLocalDimension <- function(object, seed = 0, atlas_key = "atlas", key_ad
 #' @rdname RunAtlasPseudotime
 #' @export
 RunAtlasTangentShare <- function(object, velocity = NULL, field = NULL, atlas_key = "atlas",
-                                 key_added = NULL, n_threads = NULL) {
+                                 key_added = NULL, n_threads = NULL, verbose = TRUE) {
   where <- atlas_space(object, atlas_key)
   key <- key_name(key_added, atlas_key, "tangent_share")
   V <- cell_velocities(object, where, field, velocity, n_threads)
-  found <- engine("atl_tangent_share", list(where$atlas, where$X, V), n_threads = n_threads)
+  found <- engine("atl_tangent_share", list(where$atlas, where$X, V),
+    n_threads = n_threads, progress = progress_for(verbose)
+  )
   annotate(object, where, key, found$arrays$share)
 }
 
@@ -73,12 +79,13 @@ RunAtlasTangentShare <- function(object, velocity = NULL, field = NULL, atlas_ke
 #' @export
 RunAtlasTransitionMatrix <- function(object, n_neighbors = NULL, sharpness = NULL, backward = FALSE,
                                      velocity = NULL, field = NULL, atlas_key = "atlas",
-                                     key_added = NULL, n_threads = NULL) {
+                                     key_added = NULL, n_threads = NULL, verbose = TRUE) {
   where <- atlas_space(object, atlas_key)
   key <- key_name(key_added, atlas_key, "transitions")
   V <- cell_velocities(object, where, field, velocity, n_threads)
   found <- engine("atl_transitions", list(where$atlas, where$X, V),
-    n_neighbors = n_neighbors, sharpness = sharpness, backward = backward, n_threads = n_threads
+    n_neighbors = n_neighbors, sharpness = sharpness, backward = backward, n_threads = n_threads,
+    progress = progress_for(verbose)
   )$arrays
   set_graph(object, key, Matrix::sparseMatrix(
     i = c(row(found$target)), j = c(found$target), x = c(found$probability),

@@ -18,14 +18,18 @@
 #' table(cells$atlas_chart)
 #' @export
 RunAtlas <- function(object, reduction = "pca", dims = NULL, dim = NULL, n_charts = NULL, seed = 0,
-                     key_added = "atlas", n_threads = NULL, ...) {
+                     key_added = "atlas", n_threads = NULL, ..., verbose = TRUE) {
   key <- key_name(key_added)
   where <- cells_in(a_container(object), reduction, dims)
-  A <- atlas_learn(where$X, dim, n_charts, seed = seed, n_threads = n_threads, ...)
   more <- list(...)
+  more$progress <- progress_for(verbose) %||% more$progress
+  A <- do.call(atlas_learn, c(
+    list(quote(where$X), dim, n_charts, seed = seed, n_threads = n_threads), more
+  ))
   params <- more[intersect(names(more), c("method", "n_neighbors", "degree"))]
   run_step("place", object, key, list(model = atlas_to_bytes(A)),
-    where = where, params = space_params(where, params), seed = seed, n_threads = n_threads
+    where = where, params = space_params(where, params), seed = seed, n_threads = n_threads,
+    progress = more$progress
   )$object
 }
 
@@ -45,9 +49,9 @@ GetAtlas <- function(object, key = "atlas") {
 
 #' Put new cells on the atlas of a reference
 #'
-#' The other functions then work on them. The expression that the reference's reduction was made
-#' from, processed alike in `object`, goes through the reference's loadings into the reduction
-#' `atlas_space`. A reduction of the atlas's name in `object` serves instead if the genes confirm
+#' The other functions then work on them. Their genes go through the reference's own steps and
+#' loadings into the reduction `atlas_space`: from their counts, if they were not normalised and
+#' scaled with it. A reduction of the atlas's name in `object` serves instead if the genes confirm
 #' it, or if there are none.
 #' @inheritParams shared_arguments
 #' @param reference An object on which [RunAtlas()] was called.
@@ -65,12 +69,12 @@ MapAtlasCells <- function(object, reference, reduction = NULL, atlas_key = "atla
   a_container(object)
   flag("verbose", verbose)
   known <- atlas_space(a_container(reference, "reference"), atlas_key)
-  new <- query_space(object, reduction, known)
+  new <- query_space(object, reduction, known, !is.null(gene_loadings(reference, known$reduction)))
   given <- if (!is.null(reduction)) {
     label <- sprintf("the reduction \"%s\"", new$reduction)
     list(matrix_item("embedding", new$reduction, label, new$scores, given = TRUE))
   }
-  assay <- reduction_assay(reference, known$reduction)
+  assay <- query_assay(object, reduction_assay(reference, known$reduction), new$cells)
   both <- list(dataset = dataset(reference, known), query = dataset(object, new, assay, given))
   found <- run_on("atl_dataset_map", both, list(known$atlas), n_threads = n_threads)
   if (!is.null(found$arrays$points)) {
@@ -79,6 +83,12 @@ MapAtlasCells <- function(object, reference, reduction = NULL, atlas_key = "atla
     object <- set_reduction(object, new$reduction, points, assay)
   }
   where <- cells_in(object, new$reduction, new$dims)
+  if (length(where$cells) < length(cell_names(object))) {
+    warn(sprintf(
+      "only the %d of %d cells in \"%s\" were mapped; extend it first, as ProjectData does",
+      length(where$cells), length(cell_names(object)), where$reduction
+    ))
+  }
   params <- atlas_record(reference, atlas_key)$params
   params$mapped_from <- origin(found)
   if (verbose) message(length(new$cells), " cells mapped from ", params$mapped_from)
@@ -89,11 +99,23 @@ MapAtlasCells <- function(object, reference, reduction = NULL, atlas_key = "atla
 }
 
 # The cells of a query, and the reduction of theirs that may be in the reference's space.
-query_space <- function(object, reduction, known) {
+query_space <- function(object, reduction, known, by_genes) {
   if (!is.null(reduction)) {
     return(cells_in(object, reduction, known$dims))
   }
   name <- find_reduction(object, known$reduction)
   cells <- if (is.null(name)) cell_names(object) else rownames(embedding(object, name))
+  if (by_genes && length(cells) < length(cell_names(object))) {
+    return(list(reduction = "", dims = known$dims, cells = distinct_cells(cell_names(object))))
+  }
   list(reduction = name %||% known$reduction, dims = known$dims, cells = distinct_cells(cells))
+}
+
+# The assay of the reference's name, unless that is a sketch of the cells.
+query_assay <- function(object, wanted, cells) {
+  if (is_seurat(object)) {
+    whole <- function(assay) covers(gene_matrices(object, assay)[[1]], cells)
+    known <- names(object@assays)
+    Find(whole, intersect(c(wanted, object@active.assay, known), known))
+  }
 }

@@ -38,8 +38,9 @@
 #' @export
 RunAtlasAnalysis <- function(object, root = NULL, time = NULL, groupby = NULL, velocity = NULL,
                              field = NULL, reduction = NULL, dims = NULL, seed = 0,
-                             atlas_key = "atlas", verbose = TRUE, n_threads = NULL,
-                             progress = NULL) {
+                             atlas_key = "atlas", verbose = TRUE, n_threads = NULL, progress = NULL,
+                             group.by = NULL) { # nolint: object_name_linter.
+  groupby <- column_meant(object, groupby, group.by)
   where <- stored_space(object, atlas_key)
   if (is.null(where$X) || !is.null(reduction) || !is.null(dims)) {
     where <- cells_in(object, reduction %||% if (is.null(where$X)) "pca" else where$reduction, dims)
@@ -55,7 +56,9 @@ RunAtlasAnalysis <- function(object, root = NULL, time = NULL, groupby = NULL, v
 RunAtlasBranches <- function(object, root = NULL, time = NULL, add = NULL, drop = NULL,
                              groupby = NULL, velocity = NULL, field = NULL, seed = 0,
                              atlas_key = "atlas", key_added = NULL, verbose = TRUE,
-                             n_threads = NULL, progress = NULL) {
+                             n_threads = NULL, progress = NULL,
+                             group.by = NULL) { # nolint: object_name_linter.
+  groupby <- column_meant(object, groupby, group.by)
   run_step("branches", object, atlas_key, list(root = root, time = time, add = add),
     drop = json_list(drop), groupby = groupby, velocity = velocity, field = field, seed = seed,
     key_added = key_added, verbose = verbose, n_threads = n_threads, progress = progress

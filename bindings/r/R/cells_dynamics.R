@@ -28,7 +28,9 @@
 #' @export
 RunAtlasFixedPoints <- function(object, groupby = NULL, velocity = NULL, field = NULL, seed = 0,
                                 atlas_key = "atlas", key_added = NULL, verbose = TRUE,
-                                n_threads = NULL) {
+                                n_threads = NULL,
+                                group.by = NULL) { # nolint: object_name_linter.
+  groupby <- column_meant(object, groupby, group.by)
   where <- atlas_space(object, atlas_key)
   key <- key_name(key_added, atlas_key, "fixed_points")
   types <- cell_types(object, type_column(object, groupby, NULL), where$cells)
@@ -60,7 +62,9 @@ GetAtlasFixedPoints <- function(object, key = "atlas_fixed_points") {
 #' @export
 RunAtlasLeastActionPath <- function(object, start, end, n_points = 100, groupby = NULL,
                                     velocity = NULL, field = NULL, seed = 0, atlas_key = "atlas",
-                                    key_added = NULL, verbose = TRUE, n_threads = NULL) {
+                                    key_added = NULL, verbose = TRUE, n_threads = NULL,
+                                    group.by = NULL) { # nolint: object_name_linter.
+  groupby <- column_meant(object, groupby, group.by)
   where <- atlas_space(object, atlas_key)
   key <- key_name(key_added, atlas_key, "least_action_path")
   centre <- function(cells, name) {

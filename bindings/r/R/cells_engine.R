@@ -14,8 +14,9 @@ words <- list(
 # `.arguments` choose cells or have a value for each. Tables are kept for the `starts`, if given.
 run_step <- function(.step, .object, .atlas_key, .arguments = list(), ...,
                      where = stored_space(.object, .atlas_key), velocity = NULL, field = NULL,
-                     groupby = NULL, starts = NULL, key_added = NULL, verbose = FALSE) {
-  flag("verbose", verbose)
+                     groupby = NULL, starts = NULL, key_added = NULL, verbose = FALSE,
+                     progress = NULL) {
+  if (!missing(verbose)) progress <- progress_for(verbose) %||% progress
   force(where)
   if (!is.null(field)) fitted_field(field, velocity)
   flow <- velocity_items(.object, where, velocity)
@@ -24,13 +25,15 @@ run_step <- function(.step, .object, .atlas_key, .arguments = list(), ...,
   found <- run_on("atl_cells_step", held, list(field), ...,
     step = .step, atlas_key = .atlas_key, key_added = if (!is.null(key_added)) key_name(key_added),
     field = flow$name, groupby = groupby, columns = json(column_kinds(.object, starts)),
-    words = json(words), .fetch = fetch
+    words = json(words), .fetch = fetch, progress = progress
   )
   rows <- if (!is.null(starts)) select_cells(.object, where, starts, "start", groupby)
   outcome <- store_writes(.object, where, .atlas_key, found, rows)
   if (verbose && length(found$info$summary) > 0) message(paste(found$info$summary, collapse = "\n"))
   outcome
 }
+
+progress_for <- function(verbose) if (!flag("verbose", verbose)) FALSE
 
 # A stored result with its tables at the present cells, and a warning if it is out of date.
 reviewed <- function(object, result, key, entry) {

@@ -30,7 +30,9 @@
 RunAtlasFates <- function(object, start = NULL, terminal = NULL, groupby = NULL, noise = NULL,
                           n_paths = NULL, t_end = NULL, direction = "forward", velocity = NULL,
                           field = NULL, seed = 0, atlas_key = "atlas", key_added = NULL,
-                          verbose = TRUE, n_threads = NULL, progress = NULL) {
+                          verbose = TRUE, n_threads = NULL, progress = NULL,
+                          group.by = NULL) { # nolint: object_name_linter.
+  groupby <- column_meant(object, groupby, group.by)
   backward <- one_of("direction", direction, c("forward", "backward")) == "backward"
   run_step("fates", object, atlas_key, list(start = start),
     starts = start, terminal = json_list(terminal), groupby = groupby, noise = noise,

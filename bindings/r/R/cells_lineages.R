@@ -40,7 +40,9 @@
 #' @export
 RunAtlasLineages <- function(object, start = NULL, terminal = NULL, groupby = NULL, velocity = NULL,
                              field = NULL, seed = 0, atlas_key = "atlas", key_added = NULL,
-                             verbose = TRUE, n_threads = NULL) {
+                             verbose = TRUE, n_threads = NULL,
+                             group.by = NULL) { # nolint: object_name_linter.
+  groupby <- column_meant(object, groupby, group.by)
   run_step("lineages", object, atlas_key, list(start = start),
     terminal = json_list(terminal), groupby = groupby, velocity = velocity, field = field,
     seed = seed, key_added = key_added, verbose = verbose, n_threads = n_threads
@@ -56,7 +58,9 @@ GetAtlasLineages <- function(object, key = "atlas_lineages") {
 #' @rdname RunAtlasLineages
 #' @export
 GetAtlasDrivers <- function(object, fate, cells = NULL, assay = NULL, groupby = NULL, seed = 0,
-                            atlas_key = "atlas", verbose = TRUE, n_threads = NULL) {
+                            atlas_key = "atlas", verbose = TRUE, n_threads = NULL,
+                            group.by = NULL) { # nolint: object_name_linter.
+  groupby <- column_meant(object, groupby, group.by)
   where <- stored_space(object, atlas_key)
   probability <- run_step("probability", object, atlas_key, list(cells = cells),
     where = where, fate = as.character(fate), groupby = groupby, seed = seed, verbose = verbose,

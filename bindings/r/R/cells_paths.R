@@ -28,7 +28,9 @@
 RunAtlasTrajectories <- function(object, start = NULL, t_end = NULL, n_steps = 500,
                                  direction = "forward", velocity = NULL, field = NULL, noise = 0,
                                  groupby = NULL, seed = 0, atlas_key = "atlas", key_added = NULL,
-                                 verbose = TRUE, n_threads = NULL, ...) {
+                                 verbose = TRUE, n_threads = NULL, ...,
+                                 group.by = NULL) { # nolint: object_name_linter.
+  groupby <- column_meant(object, groupby, group.by)
   where <- atlas_space(object, atlas_key)
   key <- key_name(key_added, atlas_key, "paths")
   one_of("direction", direction, c("forward", "backward", "both"))

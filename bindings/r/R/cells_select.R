@@ -34,13 +34,7 @@ listed_cells <- function(object, where, chosen, name) {
   if (is.list(chosen)) {
     chosen <- where$cells[matching(object, where$cells, chosen, name)]
   } else if (is.logical(chosen)) {
-    if (length(chosen) != length(everyone)) {
-      bad_input("%s is a mask of %d values for %d cells", name, length(chosen), length(everyone))
-    }
-    if (!is.null(names(chosen)) && !identical(names(chosen), everyone)) {
-      bad_input("%s is a mask over other cells; build it from this object", name)
-    }
-    chosen <- everyone[which(chosen)]
+    chosen <- where$cells[which(mask_over(where$cells, everyone, chosen, name))]
   } else if (is.numeric(chosen) && length(chosen) > 0) {
     chosen <- everyone[positions(name, chosen, length(everyone))]
   }
@@ -56,6 +50,18 @@ listed_cells <- function(object, where, chosen, name) {
     )
   }
   rows
+}
+
+# A mask is over all the cells, or over those of a reduction that has only some, as a sketch does.
+mask_over <- function(cells, everyone, mask, name) {
+  over <- Find(function(x) length(x) == length(mask), list(everyone, cells))
+  if (is.null(over)) {
+    bad_input("%s is a mask of %d values for %d cells", name, length(mask), length(everyone))
+  }
+  if (!setequal(names(mask) %||% over, over)) {
+    bad_input("%s is a mask over other cells; build it from this object", name)
+  }
+  unname(mask)[match(cells, names(mask) %||% over)]
 }
 
 matching <- function(object, cells, wanted, name) {
@@ -76,6 +82,19 @@ matching <- function(object, cells, wanted, name) {
   Reduce(`&`, masks)
 }
 
+# The name of the column that `groupby` or Seurat's `group.by` names, or whose values it gives.
+column_meant <- function(object, groupby, alias) {
+  if (!is.null(groupby) && !is.null(alias)) bad_input("pass only one of groupby and group.by")
+  meant <- groupby %||% alias
+  if (is.null(meant) || (is.character(meant) && length(meant) == 1)) {
+    return(meant)
+  }
+  table <- cell_table(a_container(object))
+  values <- as.character(per_cell(object, list(cells = cell_names(object)), "groupby", meant))
+  Find(function(key) identical(as.character(table[[key]]), values), names(table)) %||%
+    bad_input("groupby has values that no column of the cells holds; add them as one, and name it")
+}
+
 # The column that holds the cell types, or NULL.
 type_column <- function(object, groupby, start) {
   if (!is.null(groupby)) {
@@ -88,12 +107,19 @@ type_column <- function(object, groupby, start) {
 # The columns by what they hold, and those that chose the `start` cells.
 column_kinds <- function(object, start) {
   table <- cell_table(object)
+  if (is_seurat(object) && !own_identities(table)) table[["ident"]] <- NULL
   those <- function(test) Filter(function(key) test(table[[key]]), names(table))
   kinds <- list(
     labels = those(function(x) is.factor(x) || is.character(x)), whole = those(is.integer),
     others = names(table), chosen = if (is.list(start)) names(start)
   )
   lapply(kinds, function(keys) I(as.character(keys)))
+}
+
+# Until they are set, the identities are the samples, and then the latest clusters.
+own_identities <- function(table) {
+  same <- function(key) identical(as.character(table[[key]]), as.character(table[["ident"]]))
+  length(unique(table[["ident"]])) > 1 && !same("orig.ident") && !same("seurat_clusters")
 }
 
 cell_types <- function(object, groupby, cells) {

@@ -17,7 +17,9 @@
 #' @export
 RunAtlasTerminalStates <- function(object, groupby = NULL, velocity = NULL, field = NULL, seed = 0,
                                    atlas_key = "atlas", key_added = NULL, verbose = TRUE,
-                                   n_threads = NULL) {
+                                   n_threads = NULL,
+                                   group.by = NULL) { # nolint: object_name_linter.
+  groupby <- column_meant(object, groupby, group.by)
   run_step("states", object, atlas_key,
     groupby = groupby, velocity = velocity, field = field, seed = seed, key_added = key_added,
     verbose = verbose, n_threads = n_threads

@@ -86,6 +86,7 @@ dataset <- function(object, where, assay = reduction_assay(object, where$reducti
     n_cells = length(where$cells), items = fields,
     genes = stats::setNames(genes, as.character(seq_along(genes))),
     representation = where$reduction, columns = I(where$dims), argument = "velocity",
+    normalize = no_data_advice(object),
     estimate = paste(
       "estimate them first, as velociraptor::scvelo() does,",
       "or call RunAtlasDirection() with time labels, a root or a pseudotime"

@@ -42,11 +42,12 @@
 #'   Cells whose velocity is `NA` or zero are left out, with a warning.
 #' @param field A field from [atlas_field_fit()], or a function as for [atlas_integrate()], to use
 #'   in place of `velocity`.
-#' @param groupby The column of cell types. By default, one of labels that `start` chooses by, or
-#'   else the first of `cell_type`, `celltype`, `clusters`, `bulk_labels`, `label`,
-#'   `seurat_clusters`, `leiden` and `louvain`. Here and in `start` and `color`, `"ident"`
-#'   stands for Seurat's `Idents()`.
-#' @param verbose Whether to say what was done.
+#' @param groupby The column of cell types, or its values. By default, one of labels that `start`
+#'   chooses by, or else the first of `cell_type`, `celltype`, `clusters`, `bulk_labels`, `label`,
+#'   `Idents()` if you have set them, `seurat_clusters`, `leiden` and `louvain`. Here and in `start`
+#'   and `color`, `"ident"` stands for `Idents()`.
+#' @param group.by Seurat's name for `groupby` or, in a plot, for `color`.
+#' @param verbose Whether to say what was done, and to show progress.
 #' @name shared_arguments
 #' @keywords internal
 NULL

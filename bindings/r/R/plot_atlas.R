@@ -9,7 +9,9 @@
 #' cells <- RunAtlas(SeuratObject::pbmc_small, dims = 1:5, dim = 2, n_charts = 3)
 #' PlotAtlasCharts(cells)
 #' @export
-PlotAtlasCharts <- function(object, color = NULL, basis = NULL, atlas_key = "atlas") {
+PlotAtlasCharts <- function(object, color = NULL, basis = NULL, atlas_key = "atlas",
+                            group.by = NULL) { # nolint: object_name_linter.
+  color <- column_meant(object, NULL, group.by) %||% color
   where <- atlas_space(object, atlas_key)
   A <- where$atlas
   on <- canvas(object, where, basis)

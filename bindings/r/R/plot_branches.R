@@ -17,7 +17,9 @@
 #' PlotAtlasBranches(cells, "groups")
 #' PlotAtlasTree(cells, "MS4A1")
 #' @export
-PlotAtlasBranches <- function(object, color = NULL, basis = NULL, key = "atlas") {
+PlotAtlasBranches <- function(object, color = NULL, basis = NULL, key = "atlas",
+                              group.by = NULL) { # nolint: object_name_linter.
+  color <- column_meant(object, NULL, group.by) %||% color
   graph <- laid_out_graph("branches", object, basis, key)
   embedding_plot(graph$on, "branches") +
     cell_layers(object, graph$on, color, faint = TRUE) +
@@ -26,7 +28,9 @@ PlotAtlasBranches <- function(object, color = NULL, basis = NULL, key = "atlas")
 
 #' @rdname PlotAtlasBranches
 #' @export
-PlotAtlasTree <- function(object, color = NULL, key = "atlas") {
+PlotAtlasTree <- function(object, color = NULL, key = "atlas",
+                          group.by = NULL) { # nolint: object_name_linter.
+  color <- column_meant(object, NULL, group.by) %||% color
   graph <- laid_out_graph("tree", object, NULL, key)
   on <- graph$on
   placed <- is.finite(graph$cells[, 1])

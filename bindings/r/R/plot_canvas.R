@@ -4,7 +4,7 @@
 canvas <- function(object, where, basis) {
   needs("ggplot2")
   name <- if (!is.null(basis)) reduction_named(object, basis, "basis")
-  name <- name %||% find_reduction(object, "umap") %||% where$reduction
+  name <- name %||% usual_umap(object, where$cells) %||% where$reduction
   own <- name == where$reduction && length(where$dims) > 1
   values <- embedding(object, name)
   rows <- match(where$cells, rownames(values))
@@ -16,6 +16,13 @@ canvas <- function(object, where, basis) {
   prefix <- if (tolower(name) == "pca") "PC" else toupper(name)
   axes <- paste(prefix, columns)
   list(xy = xy, own = own, axes = axes, cells = where$cells, space = where$reduction)
+}
+
+# "umap", or else the latest with that in its name, of those that have all the cells.
+usual_umap <- function(object, cells) {
+  others <- grep("umap", reduction_names(object), ignore.case = TRUE, value = TRUE)
+  whole <- function(name) all(cells %in% rownames(embedding(object, name)))
+  Find(whole, c(find_reduction(object, "umap"), rev(others[!grepl("^velocity", others)])))
 }
 
 dot_size <- function(n) min(2, max(0.1, 70 / sqrt(n)))

@@ -20,7 +20,9 @@
 #' PlotAtlasLeastActionPath(RunAtlasLeastActionPath(cells, 1, 2))
 #' @export
 PlotAtlasStreamlines <- function(object, color = NULL, basis = NULL, density = 1, velocity = NULL,
-                                 field = NULL, atlas_key = "atlas") {
+                                 field = NULL, atlas_key = "atlas",
+                                 group.by = NULL) { # nolint: object_name_linter.
+  color <- column_meant(object, NULL, group.by) %||% color
   where <- atlas_space(object, atlas_key)
   on <- canvas(object, where, basis)
   flow <- kernel_field(object, where, field, velocity, 0, NULL)
@@ -38,7 +40,9 @@ PlotAtlasStreamlines <- function(object, color = NULL, basis = NULL, density = 1
 
 #' @rdname PlotAtlasStreamlines
 #' @export
-PlotAtlasFixedPoints <- function(object, color = NULL, basis = NULL, key = "atlas_fixed_points") {
+PlotAtlasFixedPoints <- function(object, color = NULL, basis = NULL, key = "atlas_fixed_points",
+                                 group.by = NULL) { # nolint: object_name_linter.
+  color <- column_meant(object, NULL, group.by) %||% color
   record <- GetAtlasFixedPoints(object, key)
   where <- atlas_space(object, record$params$atlas_key)
   on <- canvas(object, where, basis)
@@ -56,7 +60,9 @@ PlotAtlasFixedPoints <- function(object, color = NULL, basis = NULL, key = "atla
 #' @rdname PlotAtlasStreamlines
 #' @export
 PlotAtlasLeastActionPath <- function(object, color = NULL, basis = NULL,
-                                     key = "atlas_least_action_path") {
+                                     key = "atlas_least_action_path",
+                                     group.by = NULL) { # nolint: object_name_linter.
+  color <- column_meant(object, NULL, group.by) %||% color
   record <- GetAtlasLeastActionPath(object, key)
   where <- atlas_space(object, record$params$atlas_key)
   on <- canvas(object, where, basis)

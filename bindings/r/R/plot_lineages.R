@@ -22,7 +22,9 @@
 #' PlotAtlasDrivers(cells, "g1")
 #' PlotAtlasGeneTrends(cells, c("MS4A1", "S100A9"))
 #' @export
-PlotAtlasLineages <- function(object, color = NULL, basis = NULL, key = "atlas_lineages") {
+PlotAtlasLineages <- function(object, color = NULL, basis = NULL, key = "atlas_lineages",
+                              group.by = NULL) { # nolint: object_name_linter.
+  color <- column_meant(object, NULL, group.by) %||% color
   record <- GetAtlasLineages(object, key)
   where <- atlas_space(object, record$params$atlas_key)
   on <- canvas(object, where, basis)

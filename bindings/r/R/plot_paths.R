@@ -22,7 +22,9 @@
 #' PlotAtlasDistances(cells, n_times = 4)
 #' @export
 PlotAtlasTrajectories <- function(object, color = NULL, basis = NULL, max_paths = 40,
-                                  key = "atlas_paths") {
+                                  key = "atlas_paths",
+                                  group.by = NULL) { # nolint: object_name_linter.
+  color <- column_meant(object, NULL, group.by) %||% color
   paths <- GetAtlasTrajectories(object, key)
   where <- paths_space(object, paths)
   on <- canvas(object, where, basis)

@@ -26,7 +26,7 @@ nearest cells.}
 
 \item{key}{The key under which \code{\link[=RunAtlasTrajectories]{RunAtlasTrajectories()}} stored the paths.}
 
-\item{verbose}{Whether to say what was done.}
+\item{verbose}{Whether to say what was done, and to show progress.}
 }
 \value{
 An array of paths x times x genes, in the units of Seurat's \code{data} or of \code{logcounts}.

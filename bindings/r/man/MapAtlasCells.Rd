@@ -25,16 +25,16 @@ the \code{"ref.pca"} of \code{Seurat::MapQuery()}.}
 
 \item{n_threads}{The number of threads. By default, all cores.}
 
-\item{verbose}{Whether to say what was done.}
+\item{verbose}{Whether to say what was done, and to show progress.}
 }
 \value{
 The object, with the fields that \code{\link[=RunAtlas]{RunAtlas()}} writes, and the column \code{atlas_supported}:
 \code{FALSE} for a cell that is farther from the atlas than the reference's own are.
 }
 \description{
-The other functions then work on them. The expression that the reference's reduction was made
-from, processed alike in \code{object}, goes through the reference's loadings into the reduction
-\code{atlas_space}. A reduction of the atlas's name in \code{object} serves instead if the genes confirm
+The other functions then work on them. Their genes go through the reference's own steps and
+loadings into the reduction \code{atlas_space}: from their counts, if they were not normalised and
+scaled with it. A reduction of the atlas's name in \code{object} serves instead if the genes confirm
 it, or if there are none.
 }
 \examples{

@@ -5,9 +5,15 @@
 \alias{PlotAtlasTree}
 \title{Plot the branches}
 \usage{
-PlotAtlasBranches(object, color = NULL, basis = NULL, key = "atlas")
+PlotAtlasBranches(
+  object,
+  color = NULL,
+  basis = NULL,
+  key = "atlas",
+  group.by = NULL
+)
 
-PlotAtlasTree(object, color = NULL, key = "atlas")
+PlotAtlasTree(object, color = NULL, key = "atlas", group.by = NULL)
 }
 \arguments{
 \item{object}{A Seurat object (version 4 or 5) or a SingleCellExperiment, with cell names.}
@@ -17,6 +23,8 @@ PlotAtlasTree(object, color = NULL, key = "atlas")
 \item{basis}{The reduction to draw on. By default the UMAP, or else the atlas's own.}
 
 \item{key}{The \code{key_added} of \code{\link[=RunAtlasBranches]{RunAtlasBranches()}}, if it had one.}
+
+\item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
 }
 \value{
 A ggplot.

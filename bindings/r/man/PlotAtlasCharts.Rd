@@ -4,7 +4,13 @@
 \alias{PlotAtlasCharts}
 \title{Plot the charts of an atlas}
 \usage{
-PlotAtlasCharts(object, color = NULL, basis = NULL, atlas_key = "atlas")
+PlotAtlasCharts(
+  object,
+  color = NULL,
+  basis = NULL,
+  atlas_key = "atlas",
+  group.by = NULL
+)
 }
 \arguments{
 \item{object}{A Seurat object (version 4 or 5) or a SingleCellExperiment, with cell names.}
@@ -14,6 +20,8 @@ PlotAtlasCharts(object, color = NULL, basis = NULL, atlas_key = "atlas")
 \item{basis}{The reduction to draw on. By default the UMAP, or else the atlas's own.}
 
 \item{atlas_key}{The key under which \code{\link[=RunAtlas]{RunAtlas()}} stored the atlas.}
+
+\item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
 }
 \value{
 A ggplot.

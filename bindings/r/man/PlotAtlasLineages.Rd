@@ -6,7 +6,13 @@
 \alias{PlotAtlasGeneTrends}
 \title{Plot lineages and their genes}
 \usage{
-PlotAtlasLineages(object, color = NULL, basis = NULL, key = "atlas_lineages")
+PlotAtlasLineages(
+  object,
+  color = NULL,
+  basis = NULL,
+  key = "atlas_lineages",
+  group.by = NULL
+)
 
 PlotAtlasDrivers(
   object,
@@ -33,6 +39,8 @@ PlotAtlasGeneTrends(
 \item{basis}{The reduction to draw on. By default the UMAP, or else the atlas's own.}
 
 \item{key}{The key under which \code{\link[=RunAtlasLineages]{RunAtlasLineages()}} stored the lineages.}
+
+\item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
 
 \item{fate}{A stored fate. Otherwise it is solved for, as a terminal state or as a cell type
 beside those.}

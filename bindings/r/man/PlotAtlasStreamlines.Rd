@@ -14,21 +14,24 @@ PlotAtlasStreamlines(
   density = 1,
   velocity = NULL,
   field = NULL,
-  atlas_key = "atlas"
+  atlas_key = "atlas",
+  group.by = NULL
 )
 
 PlotAtlasFixedPoints(
   object,
   color = NULL,
   basis = NULL,
-  key = "atlas_fixed_points"
+  key = "atlas_fixed_points",
+  group.by = NULL
 )
 
 PlotAtlasLeastActionPath(
   object,
   color = NULL,
   basis = NULL,
-  key = "atlas_least_action_path"
+  key = "atlas_least_action_path",
+  group.by = NULL
 )
 
 PlotAtlasJacobian(
@@ -61,6 +64,8 @@ Cells whose velocity is \code{NA} or zero are left out, with a warning.}
 in place of \code{velocity}.}
 
 \item{atlas_key}{The key under which \code{\link[=RunAtlas]{RunAtlas()}} stored the atlas.}
+
+\item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
 
 \item{key}{The key under which the result was stored.}
 

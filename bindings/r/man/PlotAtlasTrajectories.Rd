@@ -11,7 +11,8 @@ PlotAtlasTrajectories(
   color = NULL,
   basis = NULL,
   max_paths = 40,
-  key = "atlas_paths"
+  key = "atlas_paths",
+  group.by = NULL
 )
 
 PlotAtlasGenes(object, genes, path = NULL, method = NULL, key = "atlas_paths")
@@ -28,6 +29,8 @@ PlotAtlasDistances(object, n_times = 10, key = "atlas_paths")
 \item{max_paths}{The most paths to draw.}
 
 \item{key}{The key under which \code{\link[=RunAtlasTrajectories]{RunAtlasTrajectories()}} stored the paths.}
+
+\item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
 
 \item{genes}{Names of genes.}
 

@@ -14,7 +14,8 @@ RunAtlas(
   seed = 0,
   key_added = "atlas",
   n_threads = NULL,
-  ...
+  ...,
+  verbose = TRUE
 )
 
 GetAtlas(object, key = "atlas")
@@ -38,6 +39,8 @@ threads, and in Python and C. R's own random numbers are neither used nor change
 \item{n_threads}{The number of threads. By default, all cores.}
 
 \item{...}{Passed to \code{\link[=atlas_learn]{atlas_learn()}}.}
+
+\item{verbose}{Whether to say what was done, and to show progress.}
 
 \item{key, key_added}{The key of the atlas, which also begins the names of the columns.}
 }

@@ -20,7 +20,8 @@ RunAtlasAnalysis(
   atlas_key = "atlas",
   verbose = TRUE,
   n_threads = NULL,
-  progress = NULL
+  progress = NULL,
+  group.by = NULL
 )
 
 RunAtlasBranches(
@@ -37,7 +38,8 @@ RunAtlasBranches(
   key_added = NULL,
   verbose = TRUE,
   n_threads = NULL,
-  progress = NULL
+  progress = NULL,
+  group.by = NULL
 )
 
 GetAtlasBranches(object, key = "atlas_branches")
@@ -62,10 +64,10 @@ RunAtlasPhase(
 
 \item{time}{When each cell was collected, as for \code{\link[=RunAtlasDirection]{RunAtlasDirection()}}.}
 
-\item{groupby}{The column of cell types. By default, one of labels that \code{start} chooses by, or
-else the first of \code{cell_type}, \code{celltype}, \code{clusters}, \code{bulk_labels}, \code{label},
-\code{seurat_clusters}, \code{leiden} and \code{louvain}. Here and in \code{start} and \code{color}, \code{"ident"}
-stands for Seurat's \code{Idents()}.}
+\item{groupby}{The column of cell types, or its values. By default, one of labels that \code{start}
+chooses by, or else the first of \code{cell_type}, \code{celltype}, \code{clusters}, \code{bulk_labels}, \code{label},
+\code{Idents()} if you have set them, \code{seurat_clusters}, \code{leiden} and \code{louvain}. Here and in \code{start}
+and \code{color}, \code{"ident"} stands for \code{Idents()}.}
 
 \item{velocity}{The cells' velocities. In the atlas's reduction: the name of another reduction,
 or a matrix of cells x dimensions, matched to the cells by row names or else taken in order. Of
@@ -86,12 +88,14 @@ threads, and in Python and C. R's own random numbers are neither used nor change
 
 \item{atlas_key}{The key under which \code{\link[=RunAtlas]{RunAtlas()}} stored the atlas.}
 
-\item{verbose}{Whether to say what was done.}
+\item{verbose}{Whether to say what was done, and to show progress.}
 
 \item{n_threads}{The number of threads. By default, all cores.}
 
 \item{progress}{Whether to draw a progress bar. By default an interactive session gets one
 after two seconds.}
+
+\item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
 
 \item{add}{Cells to make a further end of, or cell types to make one of each.}
 

@@ -37,7 +37,7 @@ threads, and in Python and C. R's own random numbers are neither used nor change
 
 \item{key_added}{The name of what is written, if not the default.}
 
-\item{verbose}{Whether to say what was done.}
+\item{verbose}{Whether to say what was done, and to show progress.}
 
 \item{n_threads}{The number of threads. By default, all cores.}
 }

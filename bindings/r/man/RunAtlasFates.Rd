@@ -21,7 +21,8 @@ RunAtlasFates(
   key_added = NULL,
   verbose = TRUE,
   n_threads = NULL,
-  progress = NULL
+  progress = NULL,
+  group.by = NULL
 )
 
 GetAtlasFates(object, key = "atlas_fates")
@@ -33,10 +34,10 @@ GetAtlasFates(object, key = "atlas_fates")
 
 \item{terminal}{Cell types at which a path ends.}
 
-\item{groupby}{The column of cell types. By default, one of labels that \code{start} chooses by, or
-else the first of \code{cell_type}, \code{celltype}, \code{clusters}, \code{bulk_labels}, \code{label},
-\code{seurat_clusters}, \code{leiden} and \code{louvain}. Here and in \code{start} and \code{color}, \code{"ident"}
-stands for Seurat's \code{Idents()}.}
+\item{groupby}{The column of cell types, or its values. By default, one of labels that \code{start}
+chooses by, or else the first of \code{cell_type}, \code{celltype}, \code{clusters}, \code{bulk_labels}, \code{label},
+\code{Idents()} if you have set them, \code{seurat_clusters}, \code{leiden} and \code{louvain}. Here and in \code{start}
+and \code{color}, \code{"ident"} stands for \code{Idents()}.}
 
 \item{noise}{As for \code{\link[=atlas_integrate]{atlas_integrate()}}. Where a field is followed, by default it spreads paths
 on thin charts by a tenth of the manifold's diameter while they cross it; among soft ones it
@@ -63,12 +64,14 @@ threads, and in Python and C. R's own random numbers are neither used nor change
 
 \item{atlas_key}{The key under which \code{\link[=RunAtlas]{RunAtlas()}} stored the atlas.}
 
-\item{verbose}{Whether to say what was done.}
+\item{verbose}{Whether to say what was done, and to show progress.}
 
 \item{n_threads}{The number of threads. By default, all cores.}
 
 \item{progress}{Whether to draw a progress bar. By default an interactive session gets one
 after two seconds.}
+
+\item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
 
 \item{key, key_added}{The key of the fates, which also begins the names of the columns.}
 }

@@ -15,14 +15,16 @@ RunAtlasPseudotime(
   key_added = NULL,
   n_threads = NULL,
   method = "auto",
-  seed = 0
+  seed = 0,
+  verbose = TRUE
 )
 
 RunAtlasCurvature(
   object,
   atlas_key = "atlas",
   key_added = NULL,
-  n_threads = NULL
+  n_threads = NULL,
+  verbose = TRUE
 )
 
 RunAtlasLocalDimension(
@@ -30,7 +32,8 @@ RunAtlasLocalDimension(
   seed = 0,
   atlas_key = "atlas",
   key_added = NULL,
-  n_threads = NULL
+  n_threads = NULL,
+  verbose = TRUE
 )
 
 RunAtlasTangentShare(
@@ -39,7 +42,8 @@ RunAtlasTangentShare(
   field = NULL,
   atlas_key = "atlas",
   key_added = NULL,
-  n_threads = NULL
+  n_threads = NULL,
+  verbose = TRUE
 )
 
 RunAtlasTransitionMatrix(
@@ -51,7 +55,8 @@ RunAtlasTransitionMatrix(
   field = NULL,
   atlas_key = "atlas",
   key_added = NULL,
-  n_threads = NULL
+  n_threads = NULL,
+  verbose = TRUE
 )
 }
 \arguments{
@@ -71,6 +76,8 @@ density. \code{"auto"} takes the second where the atlas has soft charts.}
 
 \item{seed}{A whole number. The same input and seed give the same result on any number of
 threads, and in Python and C. R's own random numbers are neither used nor changed.}
+
+\item{verbose}{Whether to say what was done, and to show progress.}
 
 \item{velocity}{The cells' velocities. In the atlas's reduction: the name of another reduction,
 or a matrix of cells x dimensions, matched to the cells by row names or else taken in order. Of

@@ -13,16 +13,17 @@ RunAtlasTerminalStates(
   atlas_key = "atlas",
   key_added = NULL,
   verbose = TRUE,
-  n_threads = NULL
+  n_threads = NULL,
+  group.by = NULL
 )
 }
 \arguments{
 \item{object}{A Seurat object (version 4 or 5) or a SingleCellExperiment, with cell names.}
 
-\item{groupby}{The column of cell types. By default, one of labels that \code{start} chooses by, or
-else the first of \code{cell_type}, \code{celltype}, \code{clusters}, \code{bulk_labels}, \code{label},
-\code{seurat_clusters}, \code{leiden} and \code{louvain}. Here and in \code{start} and \code{color}, \code{"ident"}
-stands for Seurat's \code{Idents()}.}
+\item{groupby}{The column of cell types, or its values. By default, one of labels that \code{start}
+chooses by, or else the first of \code{cell_type}, \code{celltype}, \code{clusters}, \code{bulk_labels}, \code{label},
+\code{Idents()} if you have set them, \code{seurat_clusters}, \code{leiden} and \code{louvain}. Here and in \code{start}
+and \code{color}, \code{"ident"} stands for \code{Idents()}.}
 
 \item{velocity}{The cells' velocities. In the atlas's reduction: the name of another reduction,
 or a matrix of cells x dimensions, matched to the cells by row names or else taken in order. Of
@@ -41,9 +42,11 @@ threads, and in Python and C. R's own random numbers are neither used nor change
 
 \item{key_added}{Replaces \code{"atlas"} in the names of what is written.}
 
-\item{verbose}{Whether to say what was done.}
+\item{verbose}{Whether to say what was done, and to show progress.}
 
 \item{n_threads}{The number of threads. By default, all cores.}
+
+\item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
 }
 \value{
 The object, with the factors \code{atlas_terminal} and \code{atlas_initial}, which are \code{NA} for the

@@ -21,7 +21,8 @@ RunAtlasTrajectories(
   key_added = NULL,
   verbose = TRUE,
   n_threads = NULL,
-  ...
+  ...,
+  group.by = NULL
 )
 
 GetAtlasTrajectories(object, key = "atlas_paths")
@@ -60,21 +61,23 @@ in place of \code{velocity}.}
 
 \item{noise}{The sigma of \verb{dx = v dt + sigma dW}, for Brownian motion W on the manifold.}
 
-\item{groupby}{The column of cell types. By default, one of labels that \code{start} chooses by, or
-else the first of \code{cell_type}, \code{celltype}, \code{clusters}, \code{bulk_labels}, \code{label},
-\code{seurat_clusters}, \code{leiden} and \code{louvain}. Here and in \code{start} and \code{color}, \code{"ident"}
-stands for Seurat's \code{Idents()}.}
+\item{groupby}{The column of cell types, or its values. By default, one of labels that \code{start}
+chooses by, or else the first of \code{cell_type}, \code{celltype}, \code{clusters}, \code{bulk_labels}, \code{label},
+\code{Idents()} if you have set them, \code{seurat_clusters}, \code{leiden} and \code{louvain}. Here and in \code{start}
+and \code{color}, \code{"ident"} stands for \code{Idents()}.}
 
 \item{seed}{A whole number. The same input and seed give the same result on any number of
 threads, and in Python and C. R's own random numbers are neither used nor changed.}
 
 \item{atlas_key}{The key under which \code{\link[=RunAtlas]{RunAtlas()}} stored the atlas.}
 
-\item{verbose}{Whether to say what was done.}
+\item{verbose}{Whether to say what was done, and to show progress.}
 
 \item{n_threads}{The number of threads. By default, all cores.}
 
 \item{...}{Passed to \code{\link[=atlas_integrate]{atlas_integrate()}}.}
+
+\item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
 
 \item{key, key_added}{The key of the paths.}
 }

@@ -36,12 +36,14 @@ Cells whose velocity is \code{NA} or zero are left out, with a warning.}
 \item{field}{A field from \code{\link[=atlas_field_fit]{atlas_field_fit()}}, or a function as for \code{\link[=atlas_integrate]{atlas_integrate()}}, to use
 in place of \code{velocity}.}
 
-\item{groupby}{The column of cell types. By default, one of labels that \code{start} chooses by, or
-else the first of \code{cell_type}, \code{celltype}, \code{clusters}, \code{bulk_labels}, \code{label},
-\code{seurat_clusters}, \code{leiden} and \code{louvain}. Here and in \code{start} and \code{color}, \code{"ident"}
-stands for Seurat's \code{Idents()}.}
+\item{groupby}{The column of cell types, or its values. By default, one of labels that \code{start}
+chooses by, or else the first of \code{cell_type}, \code{celltype}, \code{clusters}, \code{bulk_labels}, \code{label},
+\code{Idents()} if you have set them, \code{seurat_clusters}, \code{leiden} and \code{louvain}. Here and in \code{start}
+and \code{color}, \code{"ident"} stands for \code{Idents()}.}
 
-\item{verbose}{Whether to say what was done.}
+\item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
+
+\item{verbose}{Whether to say what was done, and to show progress.}
 }
 \description{
 Arguments that many functions share

@@ -22,7 +22,8 @@ const (
 	// maxFeatures is about as many components as people keep of their genes.
 	maxFeatures = 40
 	// A direction of the features counts once it varies this many times as much as the median one, which is noise.
-	noiseMultiple = 30
+	// More slows the velocities, and less lets smoothing, which draws neighbours together, speed them up.
+	noiseMultiple = 7
 	// maxRidge, as a share of a chart's variance, holds where there are too few features for the median to be noise.
 	maxRidge = 0.25
 	// minRidge, in the same unit, keeps the curvature of a clean chart from being taken for a direction.

@@ -39,7 +39,16 @@ def stored(adata: AnnData, key: str, entry: str, step: str) -> Mapping[str, Any]
     found = adata.uns.get(key)
     if not isinstance(found, Mapping) or entry not in found:
         raise InputError(f"adata.uns has no {key!r} of atlaslearn; run {step} first")
-    return found
+    return {name: _in_memory(value) for name, value in found.items()}
+
+
+def _in_memory(value: Any) -> Any:
+    """Read what `anndata.experimental.read_lazy` left on disk, in a record of any depth."""
+    if isinstance(value, Mapping):
+        return {name: _in_memory(inner) for name, inner in value.items()}
+    if hasattr(value, "to_memory"):
+        return value.to_memory()
+    return dense(value) if hasattr(value, "compute") else value
 
 
 def representation(adata: AnnData, use_rep: str | None) -> str:
@@ -121,6 +130,8 @@ def choose(adata: AnnData, cells: Cells, name: str, groupby: str | None) -> list
 def _typed(adata: AnnData, cells: Any, groupby: str | None) -> list[Array]:
     """Return the rows of each of some cell types. The name of a cell comes before a type's."""
     names = list(cells) if isinstance(cells, list | tuple) else [cells]
+    if isinstance(cells, np.ndarray) and cells.dtype.kind in "OUT":
+        names = cells.ravel().tolist()
     if not all(isinstance(name, str) and name not in adata.obs_names for name in names):
         return []
     if (key := type_column(adata, groupby, None)) is None:
@@ -150,7 +161,7 @@ def _listed(adata: AnnData, cells: Any, name: str) -> Array:
             raise InputError(f"{name} is a mask over other cells; build it from this adata.obs")
         cells = cells.fillna(False).astype(bool)
     given = np.atleast_1d(sorted(cells) if isinstance(cells, set) else cells)
-    if given.ndim != 1 or (given.size and given.dtype.kind not in "biuOU"):
+    if given.ndim != 1 or (given.size and given.dtype.kind not in "biuOUT"):
         raise InputTypeError(
             f"{name} must be cell names, row numbers, a mask, or a dict like {{'cell_type': 'A'}}"
         )
@@ -162,6 +173,7 @@ def _listed(adata: AnnData, cells: Any, name: str) -> Array:
         if len(outside := given[(given < 0) | (given >= adata.n_obs)]):
             raise InputError(f"{name} has the row {outside[0]}; pass rows 0 to {adata.n_obs - 1}")
         return given
+    given = given.astype(object)
     rows = np.asarray(adata.obs_names.get_indexer_for(given))
     if (rows < 0).any():
         unknown = str(given[~np.isin(given, adata.obs_names)][0])

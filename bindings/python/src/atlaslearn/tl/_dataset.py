@@ -176,7 +176,7 @@ def expression(adata: AnnData, layer: str | None) -> Dataset:
 def _layer(adata: AnnData, key: str) -> Any:
     """Return a layer, or NaN for one of text, which then explains nothing."""
     layer = adata.layers[key]
-    return np.broadcast_to(np.nan, layer.shape) if layer.dtype.kind in "US" else layer
+    return np.broadcast_to(np.nan, layer.shape) if layer.dtype.kind in "UST" else layer
 
 
 def _as_slice(rising: Array) -> slice | Array:
