@@ -4,7 +4,9 @@ import "C"
 
 import (
 	"context"
+	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 	"slices"
 	"sync"
 
@@ -29,6 +31,8 @@ type job struct {
 	free    func()
 	asked   *turn
 	items   int // of the datasets opened so far, which the host numbers as one list
+	// collected is how many bytes the process had ever allocated at the last collection.
+	collected uint64
 }
 
 // turn is where a job pauses: to ask for a block, or at its end.
@@ -50,7 +54,7 @@ type reply struct {
 }
 
 func newJob() *job {
-	j := &job{turns: make(chan turn, 1), blocks: make(chan reply), freed: make(chan struct{})}
+	j := &job{turns: make(chan turn, 1), blocks: make(chan reply), freed: make(chan struct{}), collected: allocated()}
 	j.free = sync.OnceFunc(func() { close(j.freed) })
 	return j
 }
@@ -95,14 +99,30 @@ func (j *job) ask(t turn) (reply, error) {
 
 // Fetch implements [container.Host].
 func (j *job) Fetch(at container.Address) (container.Value, error) {
+	j.collect()
 	told, err := j.ask(turn{value: &at})
 	return told.value, err
 }
 
 // View implements [container.Host]. The call that gave the points lasts until the job next pauses.
 func (j *job) View(skip, rows int) (batch.Source, error) {
+	j.collect()
 	told, err := j.ask(turn{value: &container.Address{Slot: container.Points, Kind: container.Numbers, Skip: skip, Rows: rows}})
 	return told.view, err
+}
+
+// collect lets one stage's scratch space serve the next. Go would wait for the heap to double, and the results are most of it.
+func (j *job) collect() {
+	if now := allocated(); now-j.collected > largeResult/2 {
+		runtime.GC()
+		j.collected = now
+	}
+}
+
+func allocated() uint64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
 }
 
 func cancelled() context.Context {

@@ -124,7 +124,7 @@ func placeCells(a *analysis) {
 
 func (a *analysis) keepAtlas(data []byte) {
 	charts := labels{codes: make([]int32, 0, a.cells)}
-	residuals, coordinates := make([]float64, 0, a.cells), dense.New(a.cells, a.model.Dim())
+	residuals, coordinates := make([]float64, 0, a.cells), dense.New(0, a.model.Dim())
 	a.each(func(block atlas.Points, first int) {
 		try(batch.Rows(batch.Arg{Name: a.data.Representation, Source: block, Cols: a.model.AmbientDim()}))
 		must(a.finite(block, first))
@@ -133,7 +133,7 @@ func (a *analysis) keepAtlas(data []byte) {
 		own, xi, err := atlas.Locate(a.ctx, a.model, block)
 		must(err)
 		residuals, charts.codes = append(residuals, distances...), append(charts.codes, convert[int32](own)...)
-		copy(coordinates.Data[first*xi.Cols:], xi.Data)
+		coordinates = a.joined(coordinates, xi)
 	})
 	for chart := range a.model.NumCharts() {
 		charts.names = append(charts.names, strconv.Itoa(a.IndexBase+chart))

@@ -134,7 +134,9 @@ func (a *analysis) walkFates(g goal, o container.FateOptions) (probability, erro
 	d.Backward = o.Backward
 	own, ownErrors, err := walk.Fates(a.ctx, a.covers(), d, ends, len(columns))
 	must(err)
-	probability, errors = dense.New(a.cells, len(g.names)), dense.New(a.cells, len(g.names))
+	if probability, errors = own, ownErrors; !slices.Equal(columns, evenly(len(g.names), len(g.names))) {
+		probability, errors = dense.New(a.cells, len(g.names)), dense.New(a.cells, len(g.names))
+	}
 	for row := range a.cells {
 		if math.IsNaN(own.Row(row)[0]) {
 			fill(probability.Row(row), math.NaN())
@@ -144,6 +146,8 @@ func (a *analysis) walkFates(g goal, o container.FateOptions) (probability, erro
 		for j, column := range columns {
 			if probability.Row(row)[column] = own.Row(row)[j]; ends[row] < 0 {
 				errors.Row(row)[column] = max(ownErrors.Row(row)[j], leastError)
+			} else {
+				errors.Row(row)[column] = 0
 			}
 		}
 	}

@@ -114,11 +114,19 @@ func columnsOf(m dense.Matrix, columns []int) dense.Matrix {
 func (a *analysis) evaluate(f func(block atlas.Points, first int) (dense.Matrix, error)) (all dense.Matrix) {
 	a.verify()
 	a.each(func(block atlas.Points, first int) {
-		if part := try(f(block, first)); first == 0 {
-			all = part
-		} else {
-			all.Data, all.Rows = append(all.Data, part.Data...), all.Rows+part.Rows
-		}
+		all = a.joined(all, try(f(block, first)))
 	})
+	return all
+}
+
+// joined adds a block's rows to those before it. No more room is taken than all the cells need.
+func (a *analysis) joined(all, part dense.Matrix) dense.Matrix {
+	if part.Rows == a.cells {
+		return part
+	}
+	if all.Rows == 0 {
+		all = dense.Matrix{Cols: part.Cols, Data: make([]float64, 0, a.cells*part.Cols)}
+	}
+	all.Data, all.Rows = append(all.Data, part.Data...), all.Rows+part.Rows
 	return all
 }

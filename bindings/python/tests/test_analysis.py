@@ -338,7 +338,7 @@ def test_an_analysis_is_read_from_zarr_whole_or_lazily(adata, tmp_path):
         pytest.skip("this anndata reads nothing lazily")
     lazy = anndata.experimental.read_lazy(tmp_path / "cells.zarr")
     pd.testing.assert_frame_equal(al.tl.gene_trends(lazy, "a"), al.tl.gene_trends(adata, "a"))
-    pd.testing.assert_frame_equal(al.tl.drivers(lazy, "A"), al.tl.drivers(adata, "A"))
+    np.testing.assert_array_equal(al.tl.drivers(lazy, "A"), al.tl.drivers(adata, "A"))
     np.testing.assert_allclose(al.tl.expression(lazy, "a"), al.tl.expression(adata, "a"))
     for plot in al.pl.branches, al.pl.tree, al.pl.fates, al.pl.lineages, al.pl.trajectories:
         assert plot(lazy, show=False)

@@ -13,7 +13,7 @@ distinct_cells <- function(cells) {
   if (is.null(cells) || anyDuplicated(cells)) {
     bad_input("the cells need distinct names, for results go by name; set colnames(object) first")
   }
-  cells
+  unname(cells)
 }
 
 coordinates <- function(where, rows = TRUE) where$scores[rows, where$dims, drop = FALSE]

@@ -109,6 +109,12 @@ fork_seurat <- function() {
   object
 }
 
+installed <- function(package) requireNamespace(package, quietly = TRUE)
+
+fork_either <- function() {
+  if (installed("SingleCellExperiment")) fork_experiment() else fork_seurat()
+}
+
 column_of <- function(object, name) unname(do.call(`$`, list(object, name)))
 
 renamed <- function(object, names) {

@@ -4,7 +4,7 @@ with_scores <- function(object, values, name = find_reduction(object, "pca")) {
   set_reduction(object, name, `dimnames<-`(values, list(colnames(object), NULL)))
 }
 
-for (kind in c("Seurat", "SingleCellExperiment")) {
+for (kind in Filter(installed, c("Seurat", "SingleCellExperiment"))) {
   bare <- (if (kind == "Seurat") fork_seurat else fork_experiment)()
   bare$cell_type <- replace(fork$table$cell_type, fork$table$along < -5, "stem")
   whole <- RunAtlasAnalysis(bare, "stem", verbose = FALSE)
@@ -103,8 +103,8 @@ test_that("a ring has a phase that follows its velocities, and a fork has none",
   set.seed(1)
   angle <- runif(700, 0, 2 * pi)
   ring <- cbind(cos(angle), sin(angle), 0) + rnorm(2100, sd = 0.05)
-  object <- RunAtlas(with_scores(fork_experiment(), ring))
+  object <- RunAtlas(with_scores(fork_either(), ring))
   phase <- RunAtlasPhase(object, velocity = -turn(ring), verbose = FALSE)$atlas_phase
   expect_gt(Mod(mean(exp(1i * (phase + angle)))), 0.95)
-  expect_warning(RunAtlasPhase(RunAtlas(fork_experiment())), "cycle", class = "atlas_warning")
+  expect_warning(RunAtlasPhase(RunAtlas(fork_either())), "cycle", class = "atlas_warning")
 })

@@ -138,7 +138,7 @@ for (kind in c("Seurat", "SingleCellExperiment")) {
     expect_identical(column_of(quietly(new), "atlas_chart"), charts)
     expect_refused(MapAtlasCells(new[1:4, ], reference), "lacks genes.*gene5")
 
-    own <- strip$scores[1:50, 3:1]
+    own <- `colnames<-`(strip$scores[1:50, 3:1], colnames(strip$scores))
     if (kind == "Seurat") {
       new[["pca"]] <- SeuratObject::CreateDimReducObject(own, key = "PC_", assay = "RNA")
     } else {

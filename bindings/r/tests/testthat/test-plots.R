@@ -1,10 +1,16 @@
 # Cells near a figure in the plane, with an embedding that is bent and has noise of its own.
 cells_at <- function(x, y, type) {
-  testthat::skip_if_not_installed("SingleCellExperiment")
   testthat::skip_if_not_installed("ggplot2")
   scores <- cbind(along = x, across = y, noise = 0) + rnorm(3 * length(x), sd = 0.15)
   rownames(scores) <- paste0("cell", seq_along(x))
   flat <- scores[, 1:2] + cbind(0, 0.1 * scores[, 1]^2) + rnorm(2 * length(x), sd = 0.15)
+  if (!requireNamespace("SingleCellExperiment", quietly = TRUE)) {
+    testthat::skip_if_not_installed("SeuratObject")
+    cells <- SeuratObject::CreateSeuratObject(Matrix::Matrix(t(scores) + 10, sparse = TRUE))
+    cells[["RNA"]] <- SeuratObject::SetAssayData(cells[["RNA"]], "data", t(scores) + 10)
+    cells$cell_type <- type
+    return(set_reduction(set_reduction(cells, "PCA", scores), "UMAP", flat))
+  }
   SingleCellExperiment::SingleCellExperiment(list(logcounts = t(scores) + 10),
     colData = list(cell_type = type), reducedDims = list(PCA = scores, UMAP = flat)
   )
@@ -73,9 +79,11 @@ test_that("ends of one type, or of none, differ in colour", {
 
 test_that("curves are smooth, follow their cells, and show their support", {
   cells <- forked()
-  flat <- SingleCellExperiment::reducedDim(cells, "UMAP")
+  flat <- embedding(cells, "UMAP")
   edges <- GetAtlasBranches(cells)$edges
-  S4Vectors::metadata(cells)$atlas_branches$edges$support <- c(1, 0.6, 1)
+  branches <- records(cells)$atlas_branches
+  branches$edges$support <- c(1, 0.6, 1)
+  cells <- set_record(cells, "atlas_branches", branches)
   lines <- curves(PlotAtlasBranches(cells))
   for (i in 1:3) {
     expect_lt(median(gaps(flat[cells$atlas_branch == edges$branch[i], ], lines[[i]])), 0.25)
@@ -92,7 +100,7 @@ test_that("curves are smooth, follow their cells, and show their support", {
   expect_length(curves(PlotAtlasTree(cells[, cells$cell_type != "stem"])), 3)
   expect_refused(PlotAtlasTree(cells, "none"), "color is")
   expect_refused(PlotAtlasBranches(cells, key = "other"), "RunAtlasBranches")
-  SingleCellExperiment::reducedDim(cells, "PCA") <- 2 * SingleCellExperiment::reducedDim(cells)
+  cells <- set_reduction(cells, "PCA", 2 * embedding(cells, "PCA"))
   for (plot in c(PlotAtlasBranches, PlotAtlasTree)) expect_warning(plot(cells), "out of date")
 })
 
@@ -111,10 +119,11 @@ test_that("a cycle is closed, and its phase has cyclic colours", {
 
 test_that("crowded fixed points are labelled without overlaps", {
   cells <- forked()
-  S4Vectors::metadata(cells)$atlas_fixed_points <- list(
-    points = SingleCellExperiment::reducedDim(cells)[rep(1, 6), ], stability = rep("saddle", 6),
+  fixed <- list(
+    points = embedding(cells, "PCA")[rep(1, 6), ], stability = rep("saddle", 6),
     params = list(atlas_key = "atlas")
   )
+  cells <- set_record(cells, "atlas_fixed_points", fixed)
   plot <- PlotAtlasFixedPoints(cells)
   expect_identical(drawn(plot, "GeomText")[[1]]$label, paste0(1:6, ": saddle"))
   grDevices::pdf(NULL, 4, 3)

@@ -16,7 +16,7 @@ from matplotlib.patches import Patch
 from .._errors import InputError
 from .._matrix import Array
 from .._object import from_bytes
-from ..tl._data import AnnData, dense, obs_column
+from ..tl._data import AnnData, dense, in_memory, obs_column
 from ..tl._engine import reviewed
 from ..tl._model import get_atlas
 from ..tl._paths import expression, nearest, stored_paths
@@ -100,7 +100,7 @@ def fates(
     `types` defaults to the terminal ones, or else to all that some cell reaches with 5%.
     """
     params = reviewed(adata, "fates", key, "params")["params"]
-    table = adata.obsm[key]
+    table = in_memory(adata.obsm[key])
     if types is None:
         types = params.get("terminal", table.columns[table.max() >= min(0.05, table.max().max())])
     names = [str(name).replace("/", "_") for name in np.atleast_1d(types)]

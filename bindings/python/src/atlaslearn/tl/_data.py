@@ -39,13 +39,13 @@ def stored(adata: AnnData, key: str, entry: str, step: str) -> Mapping[str, Any]
     found = adata.uns.get(key)
     if not isinstance(found, Mapping) or entry not in found:
         raise InputError(f"adata.uns has no {key!r} of atlaslearn; run {step} first")
-    return {name: _in_memory(value) for name, value in found.items()}
+    return {name: in_memory(value) for name, value in found.items()}
 
 
-def _in_memory(value: Any) -> Any:
+def in_memory(value: Any) -> Any:
     """Read what `anndata.experimental.read_lazy` left on disk, in a record of any depth."""
     if isinstance(value, Mapping):
-        return {name: _in_memory(inner) for name, inner in value.items()}
+        return {name: in_memory(inner) for name, inner in value.items()}
     if hasattr(value, "to_memory"):
         return value.to_memory()
     return dense(value) if hasattr(value, "compute") else value
