@@ -730,6 +730,12 @@ atl_status atl_type_column(const char *options, atl_result *result, atl_progress
 
 /* ---- The cell analysis ---- */
 
+/* Simulates an experiment to try it on. Options: "n_cells" (100 to 200,000) and "seed".
+ * Result: "counts", "velocities" and "logged" (n x genes), the PCA's "scores" and "loadings", the
+ * true "time" and a rough "day" (int32); and in the info, "genes" and the cells' "labels". */
+atl_status atl_branching_cells(const char *options, atl_result *result, atl_progress *progress,
+                               atl_error *error);
+
 /* From cells (n x D) to lineages, in one call. Give at least one of root (rows of cells, r x 1),
  * times (n x 1, NaN for unknown) and velocities (n x D); the others are NULL. types (n x 1, negative
  * for none) may be NULL, and only names the states. The atlas is learned if it is 0.

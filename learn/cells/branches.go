@@ -172,7 +172,7 @@ func (a *analysis) putTree(prefix string, t tree, replaceTime bool) {
 	}
 	a.tree = &t
 	a.warn(t.Warnings...)
-	a.say("along %s, %d branches from %s to %s", s.describe(), len(t.Edges), listing(t.initial.names), listing(t.terminal.names))
+	a.say("along %s, %d branches that end in %s", s.describe(), len(t.Edges), listing(t.terminal.names))
 }
 
 func (a *analysis) putGraph(key string, t tree) {

@@ -51,12 +51,13 @@ __all__ += _object.__all__
 __all__ += _optimize.__all__
 
 if TYPE_CHECKING:
+    from . import datasets as datasets
     from . import pl as pl
     from . import tl as tl
 else:
 
     def __getattr__(name: str) -> object:
         # These need optional packages, so they are imported on first use.
-        if name in ("tl", "pl"):
+        if name in ("tl", "pl", "datasets"):
             return importlib.import_module(f".{name}", __name__)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -135,3 +135,8 @@ test_that("a sketch takes masks over all the cells, and maps them all", {
   expect_false(anyNA(mapped$atlas_chart))
   expect_identical(mapped$atlas_chart[own], x$atlas_chart[own])
 })
+
+test_that("the example cells end in A, B and C, by their velocities alone", {
+  cells <- expect_silent(atlas_branching_cells(1500))
+  expect_setequal(levels(RunAtlasAnalysis(cells, verbose = FALSE)$atlas_terminal), c("A", "B", "C"))
+})
