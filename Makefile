@@ -1,10 +1,11 @@
 # Each target sets up what it needs, under build/out/. It takes Go, a C compiler and Python.
 #
-#   make demo [DATA=cells.h5ad]   learn an atlas, integrate a field, save a picture
+#   make demo [DATA=cells.h5ad]   the whole analysis of some cells, as pictures
 #   make test                     every suite: Go, C, Python, the docs and R
 #   make test-levels              the Go suite and Python's numerical tests at each lower kernel level
 #   make lint                     the linters and the type checker
 #   make docs                     the manual as a site, in build/out/site
+#   make pictures                 redraw those of the manual; it needs R and ATLASLEARN_DATA
 #   make bench [ARGS=--quick]     each benchmark beside its peer
 #   make bench-lineages [QUICK=1] ends, fates and order with the labels hidden, beside the peers
 #   make paper                    the paper's experiments
@@ -33,7 +34,7 @@ PREFIX ?= /usr/local
 FUZZTIME ?= 10m
 TESTS ?= bindings/python/tests tests
 
-.PHONY: library demo docs test test-go test-arrow test-c test-python test-dynamo test-levels test-race test-noasm \
+.PHONY: library demo docs pictures installed test test-go test-arrow test-c test-python test-dynamo test-levels test-race test-noasm \
 	test-asan test-packages lint lint-go lint-python bench bench-lineages paper install wheel fuzz names \
 	ci-setup clean
 
@@ -52,11 +53,20 @@ export PYTHONPATH := $(CURDIR)/bindings/python/src$(if $(PYTHONPATH),:$(PYTHONPA
 PYTEST = -m pytest -c bindings/python/pyproject.toml --rootdir . -o cache_dir=$(OUT)/pytest
 
 demo: library env-demo
-	$(VENV)/bin/python examples/demo.py $(if $(DATA),"$(DATA)")
+	$(VENV)/bin/python examples/demo.py $(if $(DATA),"$(DATA)") $(ARGS)
 
 docs: env-docs $(OUT)/go.mod
 	$(DOCS_VENV)/bin/mkdocs build --strict --config-file build/site/mkdocs.yml --site-dir $(OUT)/site
 	@echo "open $(OUT)/site/index.html"
+
+# The tutorials save their own pictures. A palette makes a file a third of the size.
+pictures: library env-test
+	cd docs/images && $(VENV)/bin/python ../../build/site/picture.py "$(ATLASLEARN_DATA)/pancreas_pca.h5ad"
+	cd docs/images && for page in cells images; do \
+		sed -n '/^```python/,/^```$$/{/^```/!p}' ../tutorial-$$page.md | MPLBACKEND=Agg $(VENV)/bin/python -; done
+	cd docs/images && sed -n '/^```r/,/^```$$/{/^```/!p}' ../tutorial-seurat.md | $(WITH_R_PACKAGE) Rscript -
+	cd docs/images && $(VENV)/bin/python -c 'import sys; from PIL import Image; \
+		[Image.open(f).convert("RGB").quantize(method=1).save(f) for f in sys.argv[1:]]' $$(ls *.png | grep -v ^paper)
 
 test: test-go test-arrow test-c test-python
 
@@ -67,8 +77,13 @@ test-go: $(OUT)/go.mod
 test-arrow:
 	go -C atlasarrow test ./...
 
-test-python: library env-test
-	$(VENV)/bin/python $(PYTEST) -m "not dynamo" $(TESTS) $(ARGS)
+# The manual's blocks run on the package as users get it.
+installed: library env-test $(UV)
+	rm -rf $(OUT)/installed
+	$(UV) pip install --quiet --python $(VENV)/bin/python --no-deps --no-cache --target $(OUT)/installed ./bindings/python
+
+test-python: library env-test $(if $(filter tests,$(TESTS)),installed)
+	ATLASLEARN_INSTALLED=$(OUT)/installed $(VENV)/bin/python $(PYTEST) -m "not dynamo" $(TESTS) $(ARGS)
 
 # Only the files that hold such tests can be imported in dynamo's environment.
 test-dynamo: library env-dynamo

@@ -13,7 +13,9 @@ BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
 MANUAL = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 PAGES = [page for page in MANUAL if BLOCK.search(page.read_text())]
 DATA = os.environ.get("ATLASLEARN_DATA", "")
-PATH = os.pathsep.join([os.environ.get("PYTHONPATH", ""), str(ROOT / "examples")])
+# `make test` names a folder that the package is installed in.
+PATH = os.environ.get("ATLASLEARN_INSTALLED") or os.environ.get("PYTHONPATH", "")
+PLAIN = {name: value for name, value in os.environ.items() if name != "ATLASLEARN_DATA"}
 ARGUMENTS = {
     "hematopoiesis.py": [Path(DATA, "pancreas_pca.h5ad").resolve(), "--start", "Ngn3 high EP"],
     "image_patches.py": [Path(DATA, "image_patches.npy").resolve()],
@@ -21,12 +23,12 @@ ARGUMENTS = {
 
 
 def run(folder, script, *arguments):
-    if not DATA and (arguments or 'environ["ATLASLEARN_DATA"]' in script.read_text()):
+    if arguments and not DATA:
         pytest.skip("needs real data: set ATLASLEARN_DATA to its folder")
     done = subprocess.run(
         [sys.executable, script, *arguments],
         cwd=folder,
-        env={**os.environ, "MPLBACKEND": "Agg", "PYTHONPATH": PATH},
+        env={**PLAIN, "MPLBACKEND": "Agg", "PYTHONPATH": PATH},
         capture_output=True,
         text=True,
         timeout=900,

@@ -28,9 +28,9 @@ plugins:
             filters: ["!^_", "^__call__$"]
 nav:
   - Home: index.md
-  - Getting started: [platforms.md, python.md, r.md, c.md, go.md]
-  - Single cells:
-      [tutorial-velocity.md, tutorial-seurat.md, branches.md, single-cell.md, genes.md, lineages.md]
+  - Tutorials: [tutorial-cells.md, tutorial-seurat.md, tutorial-images.md, glossary.md]
+  - Languages: [python.md, r.md, c.md, go.md, platforms.md]
+  - Single cells: [single-cell.md, judging.md, lineages.md, genes.md, conditions.md]
   - Geometry and learning:
       [concepts.md, geometry.md, flows.md, functions.md, optimization.md, grassmann.md, classification.md]
   - Evidence: [accuracy.md, performance.md, paper.md]

@@ -9,7 +9,7 @@ from mkdocs.structure.files import File, Files
 ROOT = Path(__file__).parents[2]
 REFERENCES = {
     "atlaslearn": ("Python: atlases", ["atlaslearn"]),
-    "tl": ("Python: tools for cells", ["atlaslearn.tl"]),
+    "tl": ("Python: tools for cells", ["atlaslearn.tl", "atlaslearn.datasets"]),
     "pl": ("Python: plots", ["atlaslearn.pl"]),
     "adapters": ("Python: scikit-learn, pymanopt", ["atlaslearn.sklearn", "atlaslearn.pymanopt"]),
 }

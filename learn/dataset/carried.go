@@ -59,8 +59,8 @@ func (r *reader) carriedGenes(a atlas.Atlas, v rates, counts bool) (motion, erro
 		}
 		return out
 	}
-	v.warnf("no recipe leads from the counts of %s to %s, so its velocities were carried there by the atlas; their directions are estimates, and their speeds rough",
-		v.Source, r.Items[r.space()].Label)
+	v.warnf("no stored loadings reproduce %s from the genes, so the velocities in %s were carried there by the atlas, and are estimates",
+		r.Items[r.space()].Label, v.Source)
 	return r.carried(a, v.Report, r.Items[v.state].Label,
 		func(rows []int) dense.Matrix { return reduce(rows, false) },
 		func(rows []int) dense.Matrix { return reduce(rows, true) }), nil

@@ -286,7 +286,9 @@ def test_a_cycle_gets_a_phase_instead_of_lineages():
     angle = rng.uniform(0, 2 * np.pi, N)
     X = np.c_[5 * np.cos(angle), 5 * np.sin(angle), np.zeros((N, 4))]
     V = np.c_[-np.sin(angle), np.cos(angle), np.zeros((N, 4))]
-    adata = anndata.AnnData(obsm={"X_pca": X + rng.normal(0, 0.2, X.shape), "velocity_pca": V})
+    adata = anndata.AnnData(
+        obsm={"X_pca": X + rng.normal(0, 0.2, X.shape), "velocity_pca": V}, shape=(len(X), 0)
+    )
     with pytest.warns(al.AtlasWarning, match="no terminal state"):
         al.tl.analyze(adata)
     assert "atlas_lineages" not in adata.uns

@@ -85,7 +85,9 @@ def test_zarr_and_anndata(client, in_memory, tmp_path):
     import anndata
     import zarr
 
-    stored = zarr.create_array(tmp_path / "cloud.zarr", data=X, chunks=(30_000, 9))
+    path = str(tmp_path / "cloud.zarr")
+    stored = zarr.open(path, mode="w", shape=X.shape, chunks=(30_000, 9), dtype=X.dtype)
+    stored[:] = X
     expected = in_memory.project(TRUTH)
     np.testing.assert_allclose(al.learn(stored, 2, 64).project(TRUTH), expected, atol=1e-9)
     adata = anndata.AnnData(shape=(len(X), 0), obsm={"X_pca": da.from_zarr(stored)})

@@ -23,6 +23,8 @@ def test_its_components_are_those_of_its_counts():
     logged = np.log1p(1e4 * counts / counts.sum(axis=1, keepdims=True))
     np.testing.assert_allclose(adata.X, logged, rtol=1e-5)
     left, values, _ = np.linalg.svd(logged - logged.mean(axis=0), full_matrices=False)
-    np.testing.assert_allclose(abs(adata.obsm["X_pca"][:, :3]), abs(left * values)[:, :3], atol=0.01)
+    np.testing.assert_allclose(
+        abs(adata.obsm["X_pca"][:, :3]), abs(left * values)[:, :3], atol=0.01
+    )
     with pytest.raises(al.InputError, match="n_cells is 5"):
         al.datasets.branching_cells(5)

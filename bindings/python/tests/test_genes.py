@@ -140,7 +140,7 @@ def test_a_query_with_its_own_pca_is_mapped_by_genes(adata):
     mapped = al.tl.map_cells(query, adata, copy=True)
     np.testing.assert_allclose(mapped.obsm["X_atlas"], adata.obsm["X_pca"][::3], atol=1e-8)
     with pytest.warns(al.AtlasWarning) as said:
-        al.tl.map_cells(anndata.AnnData(obsm=dict(query.obsm)), adata)
+        al.tl.map_cells(anndata.AnnData(obs=query.obs, obsm=dict(query.obsm)), adata)
     assert "a PCA of its own" in str(said[0].message)
 
 
@@ -157,7 +157,11 @@ def test_expression_stays_in_range_and_undoes_scaling():
 def test_any_storage_gives_the_same_paths(adata, tmp_path, form):
     options = {"start": {"cell_type": "stem"}, "n_steps": 3, "copy": form != "lazy"}
     expected = al.tl.integrate(adata, **options | {"copy": True})
-    to_sparse = sparse.csc_matrix if "csc" in form else sparse.csr_array
+    recent = hasattr(anndata.experimental, "read_lazy")  # and it writes sparse arrays
+    if form == "lazy" and not recent:
+        pytest.skip("this anndata reads nothing lazily")
+    by_rows = sparse.csr_array if recent else sparse.csr_matrix
+    to_sparse = sparse.csc_matrix if "csc" in form else by_rows
     adata.X, adata.layers["spliced"] = to_sparse(adata.X), to_sparse(adata.layers["spliced"])
     adata.write_h5ad(tmp_path / "cells.h5ad")
     if form == "lazy":

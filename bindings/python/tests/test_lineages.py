@@ -100,7 +100,7 @@ def test_growth_explains_a_change_of_proportions():
     rng, day = np.random.default_rng(0), np.repeat([0, 1], 400)
     kind = np.r_[np.arange(400) % 2, np.arange(400) % 10 > 0]
     X = rng.normal(0, 0.3, (800, 5)) + np.c_[2 * day, 4 * kind, np.zeros((800, 3))]
-    adata = anndata.AnnData(obsm={"X_pca": X})
+    adata = anndata.AnnData(obsm={"X_pca": X}, shape=(len(X), 0))
     al.tl.learn(adata, 2)
     slow = X[(day == 0) & (kind == 0)]
     assert direction(adata, day)(slow)[:, 1].mean() > 2
@@ -111,7 +111,7 @@ def test_growth_explains_a_change_of_proportions():
 
 def test_a_pseudotime_gives_a_field_in_its_units():
     X = np.random.default_rng(0).uniform(0, 1, (1500, 2)) * [4, 1] + [2, 0]
-    adata = anndata.AnnData(obsm={"X_pca": np.c_[X, np.zeros(1500)]})
+    adata = anndata.AnnData(obsm={"X_pca": np.c_[X, np.zeros(1500)]}, shape=(1500, 0))
     al.tl.learn(adata)
     found = direction(adata, pseudotime=np.where(np.arange(1500) % 9, X[:, 0] ** 2, np.nan))
     truth = np.outer(0.5 / X[:, 0], [1, 0, 0])

@@ -168,7 +168,7 @@ def test_expression_along_paths_in_a_subset(with_genes):
 def test_new_cells_are_mapped_by_coordinates_or_by_genes(with_genes):
     expected = with_genes[:50]
     by_genes = anndata.AnnData(expected.X[:, ::-1].copy(), var=expected.var[::-1])
-    by_coordinates = anndata.AnnData(obsm={"X_pca": expected.obsm["X_pca"].copy()})
+    by_coordinates = anndata.AnnData(obsm={"X_pca": expected.obsm["X_pca"].copy()}, shape=(50, 0))
     for new in by_genes, by_coordinates:
         al.tl.map_cells(new, with_genes)
         np.testing.assert_allclose(

@@ -90,7 +90,5 @@ def test_the_pancreas_as_a_seurat_object_ends_where_the_anndata_does(tmp_path):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, tmp_path):
     source = "".join(BLOCK.findall(page.read_text()))
-    if "ATLASLEARN_DATA" in source:
-        data_folder()
-    (tmp_path / "page.R").write_text(source)
+    (tmp_path / "page.R").write_text('Sys.unsetenv("ATLASLEARN_DATA")\n' + source)
     run(tmp_path, "Rscript", "page.R")
