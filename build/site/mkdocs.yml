@@ -18,6 +18,7 @@ plugins:
         python:
           paths: [../../bindings/python/src]
           options:
+            extensions: [arguments.py]
             docstring_style: numpy
             docstring_options: { warnings: false }
             show_root_heading: true

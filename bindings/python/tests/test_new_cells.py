@@ -59,7 +59,7 @@ def test_scaling_that_cannot_be_undone_is_refused_unless_it_was_shared():
     alone = processed(ONE_ARM, scale=True)
     for adata in reference, alone:
         del adata.var["mean"], adata.var["std"]
-    with pytest.raises(al.InputError, match="X was scaled on its own.*process both together"):
+    with pytest.raises(al.InputError, match=r"X was scaled on its own.*process both together"):
         al.tl.map_cells(alone, reference)
     assert miss(anndata.AnnData(reference.X[ONE_ARM]), reference) < 1e-4
     every = al.tl.map_cells(anndata.AnnData(reference.X[::-1]), reference, copy=True)

@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from . import (
+    _arguments,
     _atlas,
     _boundary,
     _dynamics,
@@ -49,6 +50,7 @@ __all__ += _learn.__all__
 __all__ += _manifolds.__all__
 __all__ += _object.__all__
 __all__ += _optimize.__all__
+_arguments.complete(globals())
 
 if TYPE_CHECKING:
     from . import datasets as datasets

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ._arguments import complete
 from ._atlas import Atlas
 from ._errors import InputTypeError
 from ._matrix import Array
@@ -112,3 +113,6 @@ class AtlasManifold(Manifold):  # type: ignore[misc]
     def pair_mean(self, point_a: Array, point_b: Array) -> Array:
         """Return the midpoint of the geodesic."""
         return self.exp(point_a, self.log(point_a, point_b) / 2)
+
+
+complete(globals())

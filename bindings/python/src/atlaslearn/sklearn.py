@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._arguments import complete
 from ._atlas import Atlas
 from ._boundary import principal_boundary
 from ._errors import InputError, InputTypeError
@@ -189,3 +190,6 @@ class PrincipalBoundaryClassifier(base.ClassifierMixin, base.BaseEstimator):  # 
 def _in_space(points: Array) -> Array:
     """Give planar points a third coordinate, for a surface needs a space around it."""
     return np.pad(points, ((0, 0), (0, 1))) if points.shape[1] == 2 else points
+
+
+complete(globals())

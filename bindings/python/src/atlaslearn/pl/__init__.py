@@ -5,6 +5,7 @@ As in scanpy, each draws on ``ax`` if there is one, and returns its axes unless 
 A lineage has the colour of its end's cell type, which is scanpy's if it has stored one.
 """
 
+from .._arguments import complete
 from ._atlas import charts, spectrum
 from ._branches import branches, tree
 from ._field import fixed_points, jacobian, least_action_path, streamlines
@@ -29,3 +30,4 @@ __all__ = [
     "trajectories",
     "tree",
 ]
+complete(globals())

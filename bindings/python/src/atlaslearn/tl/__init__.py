@@ -5,6 +5,7 @@ A call that fails changes nothing. `drivers`, `gene_trends`, `jacobian`, `expres
 ``get_`` functions return their result instead.
 """
 
+from .._arguments import complete
 from ._annotations import curvature, local_dimension, pseudotime, tangent_share, transition_matrix
 from ._branches import analyze, branches, phase, terminal_states
 from ._direction import direction
@@ -41,3 +42,4 @@ __all__ = [
     "transition_matrix",
     "write_dynamo_fate",
 ]
+complete(globals())
