@@ -43,6 +43,8 @@ _TOOLS = {
     "t_end": "How long to follow the field, in its own units; by default, long enough to cross.",
     "n_steps": "At how many even intervals each path is recorded.",
     "direction": '"forward" or "backward" in time, or for paths also "both".',
+    "sharpness": "How strongly a cell prefers the neighbours that its velocity points to.",
+    "method": "Which of the methods above to use.",
     "backward": "Whether to reverse the velocities.",
     "noise": "The sigma of ``dx = v dt + sigma dW``, for Brownian motion W.",
     "key_added": "The name to store the result under, in place of the default.",

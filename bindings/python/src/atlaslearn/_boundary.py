@@ -113,6 +113,11 @@ def principal_boundary(
         Fixes the samples of the surface and of large classes.
     n_threads, progress
         As for `learn`.
+
+    Returns
+    -------
+    PrincipalBoundary
+        The curve, which classifies new points by their side of it.
     """
     if not isinstance(A, Atlas):
         raise InputTypeError(f"A is a {type(A).__name__}; pass an atlas, such as learn returns")

@@ -154,6 +154,8 @@ class Charts(Object):
 
         This is a cheap stand-in for `exp`. A move stops at the data's edge.
         ``method="paper"`` takes straight lines in each chart, which jump at the seams.
+
+        Returns the points reached. The default `method` does not depend on the charts.
         """
         arguments = self._points("X", X), self._points("V", V)
         result = self._call(

@@ -117,7 +117,13 @@ def in_turn(value: Any) -> Iterator[tuple[Any, int, int]]:
 def learn(
     array: Any, centers: Matrix | None, options: dict[str, Any], wrap: Callable[[Handle], _M]
 ) -> tuple[_M, bool]:
-    """Return the atlas, and whether the points were streamed rather than gathered."""
+    """Return the atlas, and whether the points were streamed rather than gathered.
+
+    Returns
+    -------
+    LearnedAtlas
+        Its ``report()`` says how well it fits.
+    """
     dask = importlib.import_module("dask")
     options = options | {"n_points": array.shape[0], "ambient_dim": array.shape[1]}
     rows = call("atl_plan_rows", **options)["rows"]

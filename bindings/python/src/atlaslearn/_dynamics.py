@@ -64,6 +64,8 @@ class DynamicsMethods(Charts):
 
         Among soft charts, the places where the data holds the flow are attractors too, and are
         marked as ``held``. The edge of a thin surface gives none.
+
+        Returns the points, with the stability of each.
         """
         found = self._call("atl_fixed_points", _fitted(F), n_threads=n_threads, progress=progress)
         return FixedPoints(

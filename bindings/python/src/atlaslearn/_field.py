@@ -14,6 +14,9 @@ class VectorField(Model, kind="field"):
 
     Make one with `fit`, or from its terms: dynamo's ``X_ctrl``, ``C`` and ``beta`` are such.
     Call it with points (n, D) for its values (n, D).
+
+    `control_points` and `coefficients` have a row for each kernel, and `beta` is their inverse
+    squared width.
     """
 
     def __init__(self, control_points: MatrixLike, coefficients: MatrixLike, beta: float) -> None:
@@ -39,6 +42,8 @@ class VectorField(Model, kind="field"):
         Rows whose velocity is zero or not finite are left out, with a warning. By default
         5% of the points, from 50 to 500, are control points, `beta` is chosen from the data,
         and `smoothing`, the weight of the prior that the field is smooth, is 1.
+
+        `n_control_points` sets their number, or `control_points` gives them. Returns the field.
         """
         fitted = call(
             "atl_field_fit",
@@ -55,6 +60,7 @@ class VectorField(Model, kind="field"):
         return cls._wrap(fitted.handle)
 
     def __call__(self, X: MatrixLike, *, n_threads: int | None = None) -> Array:
+        """Return the field's vector at each point."""
         return self._call("atl_field_evaluate", matrix("X", X), n_threads=n_threads).rows("vectors")
 
     def jacobian(self, X: MatrixLike, *, n_threads: int | None = None) -> Array:

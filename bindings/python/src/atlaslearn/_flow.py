@@ -82,6 +82,11 @@ class FlowMethods(Charts):
             1e-7, and more where a learned surface is itself less sure.
         ambient
             Leave the atlas out, for comparison: follow the whole field from `X0` itself.
+
+        Returns
+        -------
+        Trajectories
+            The paths' points at even times, and why each ended.
         """
         return self._integrate(
             F,

@@ -32,6 +32,7 @@ class Function(Model, kind="function"):
         return {**description, **json.loads(description["note"] or "{}")}.get(name)
 
     def __call__(self, X: MatrixLike, *, n_threads: int | None = None) -> Array:
+        """Return the function's values at each point."""
         if _dask.is_dask(X):
             shape = () if self._about("vector") else (self._handle.info["n_columns"],)
             return _dask.Mapped(lambda block, _: self(block), X).array(shape, np.float64)
@@ -113,6 +114,8 @@ class FunctionMethods(Charts):
 
         `values` is (n,) or (n, k), where NaN means unlabelled. Text or a categorical gives a
         column for each class, for `Function.classify`; None, NaN and "" are then unlabelled.
+
+        Returns a `Function`, to be called on any points.
         """
         table, note = _as_columns(values)
         shape: tuple[int, ...] = getattr(X, "shape", ())

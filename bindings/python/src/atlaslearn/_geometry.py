@@ -163,7 +163,7 @@ class GeometryMethods(Charts):
         n_threads: int | None = None,
         progress: bool | None = None,
     ) -> Array:
-        """Carry `V` from `X` to `Y`, parallel along the shortest path.
+        """Return `V`, carried from `X` to `Y` parallel along the shortest path.
 
         The `method` is "accurate", which keeps lengths and angles, or "identity", which keeps
         the vector's chart coordinates along the net's route.
@@ -195,7 +195,7 @@ class GeometryMethods(Charts):
         n_threads: int | None = None,
         progress: bool | None = None,
     ) -> Array:
-        """Draw `n` points uniformly by volume, whatever the data's density. The seed is 0."""
+        """Return `n` points drawn uniformly by volume, whatever the data's density."""
         result = self._call("atl_sample", n=n, seed=seed, n_threads=n_threads, progress=progress)
         return result["points"].reshape((-1, *self.point_shape))
 

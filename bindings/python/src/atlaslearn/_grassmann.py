@@ -75,7 +75,8 @@ class Grassmann(Atlas):
         """Draw `n` samples of the geodesic power distribution, whose mean is `center`.
 
         Each is a uniform point at some distance d, pulled in to ``d * (d / diameter) ** p``;
-        `p` is 2 by default. ``scaling="paper"`` overstates the diameter, for far tighter samples.
+        `p` is 2 by default. A `scaling` of "paper" overstates the diameter, for far tighter
+        samples. Returns a stack of orthonormal bases.
         """
         result = self._call(
             "atl_geodesic_power",
@@ -94,19 +95,24 @@ class Grassmann(Atlas):
 
         Besides "default", `method` may name a baseline: "paper", "gifee", "exp_log" or
         "retraction".
+
+        Returns an `OnlineMean` that has no samples yet.
         """
         return OnlineMean(self, method)
 
 
 class OnlineMean(Object):
-    """A running Frechet mean in constant memory, made by `Grassmann.online_mean`."""
+    """A running Frechet mean in constant memory, made by `Grassmann.online_mean`.
+
+    `grassmann` is the manifold, and `method` is as in `Grassmann.online_mean`.
+    """
 
     def __init__(self, grassmann: Grassmann, method: str | None = None) -> None:
         self._handle = grassmann._call("atl_online_mean", method=method).handle
         self._shape = grassmann.point_shape
 
     def update(self, samples: MatrixLike, *, progress: bool | None = None) -> OnlineMean:
-        """Take in one sample (n, k) or a batch (m, n, k), each of full rank, and return self.
+        """Take in `samples` of full rank, one (n, k) or a batch (m, n, k), and return self.
 
         If a sample is refused, none of the batch is taken in.
         """

@@ -156,6 +156,11 @@ def learn(
         such as ``adata.obsp["distances"]``. Only which points are linked is used.
     seed
         The same points and seed give the same bytes, on any number of threads.
+
+    Returns
+    -------
+    LearnedAtlas
+        Its ``report()`` says how well it fits.
     """
     if isinstance(degree, str) and degree != "auto":
         raise InputError(f'degree is {degree!r}; pass a whole number or "auto"')
@@ -216,7 +221,10 @@ def _links(graph: Any, shape: tuple[int, ...] | None) -> tuple[Matrix | None, bo
 def estimate_dimension(
     X: MatrixLike, *, seed: int = 0, n_threads: int | None = None, progress: bool | None = None
 ) -> Dimension:
-    """Estimate the intrinsic dimension of the points by multiscale SVD."""
+    """Estimate the intrinsic dimension of the points by multiscale SVD.
+
+    Returns a `Dimension`: the estimate, whether it is clear, and the spectra behind it.
+    """
     result = call(
         "atl_estimate_dimension", _cloud(X), seed=seed, n_threads=n_threads, progress=progress
     )

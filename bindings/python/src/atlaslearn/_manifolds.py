@@ -58,7 +58,7 @@ class KleinBottle(Atlas):
         self._handle = call("atl_klein_bottle").handle
 
     def from_polar(self, theta: MatrixLike, phi: MatrixLike) -> Array:
-        """Return the patches (n, 9) with the given polar coordinates."""
+        """Return the patches (n, 9) with the polar coordinates `theta` and `phi`."""
         angles = column("theta", theta), column("phi", phi)
         return self._call("atl_klein_from_polar", *angles).rows("points")
 

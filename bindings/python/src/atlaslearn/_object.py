@@ -61,12 +61,12 @@ class Model(Object):
 
 
 def load(path: str | os.PathLike[str]) -> Any:
-    """Read a learned atlas, a vector field or a function that was saved from Python, R, C or Go."""
+    """Return the atlas, vector field or function that was saved from Python, R, C or Go."""
     return _model(call("atl_load", path=_path(path)))
 
 
 def from_bytes(data: bytes | bytearray | memoryview | np.ndarray[Any, Any]) -> Any:
-    """Rebuild a model from the result of its ``to_bytes``."""
+    """Return the model whose ``to_bytes`` gave `data`."""
     try:
         view = np.frombuffer(data, np.uint8)
     except (TypeError, ValueError, BufferError):

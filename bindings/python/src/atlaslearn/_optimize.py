@@ -113,6 +113,8 @@ def check_gradient(
     """Compare `grad` with differences of `cost` along the atlas, at the projection of `x`.
 
     The functions are as for `minimize`. Only the tangent part of the gradient is tested.
+
+    Returns a `GradientCheck`, whose ``ok`` says whether they agree.
     """
     _check_problem(A, cost, grad)
     first = A._call("atl_check_gradient", A._points("x", x), seed=seed)

@@ -27,7 +27,7 @@ class AtlasManifold(Manifold):  # type: ignore[misc]
     """
 
     def __init__(self, atlas: Atlas, *, seed: int | None = 0) -> None:
-        """Wrap an atlas."""
+        """Wrap an `atlas`."""
         if not isinstance(atlas, Atlas):
             raise InputTypeError(f"atlas is a {type(atlas).__name__}; pass the result of learn")
         super().__init__(repr(atlas), atlas.dim)
@@ -63,7 +63,7 @@ class AtlasManifold(Manifold):  # type: ignore[misc]
         euclidean_hessian: Array,
         tangent_vector: Array,
     ) -> Array:
-        """Add the turning of the tangent space, by central differences, to the ambient Hessian."""
+        """Return the ambient Hessian plus the turning of the tangent space, by differences."""
         length = self.norm(point, tangent_vector)
         if length == 0:
             return self.zero_vector(point)
@@ -73,11 +73,11 @@ class AtlasManifold(Manifold):  # type: ignore[misc]
         return self.projection(point, euclidean_hessian + (ahead - behind) / (2 * step))
 
     def random_point(self) -> Array:
-        """Draw a point, uniformly by volume."""
+        """Return a point drawn uniformly by volume."""
         return np.array(self.atlas.sample(1, seed=int(self._random.integers(2**31)))[0])
 
     def random_tangent_vector(self, point: Array) -> Array:
-        """Draw a tangent vector of length 1."""
+        """Return a random tangent vector of length 1."""
         vector = self.projection(point, self._random.standard_normal(self.atlas.point_shape))
         return vector / self.norm(point, vector)
 
@@ -95,7 +95,7 @@ class AtlasManifold(Manifold):  # type: ignore[misc]
         return self.atlas.retract(point, shrink * tangent_vector)
 
     def transport(self, point_a: Array, point_b: Array, tangent_vector_a: Array) -> Array:
-        """Carry a vector by projection, as pymanopt's own embedded manifolds do."""
+        """Return a vector carried by projection, as pymanopt's own embedded manifolds do."""
         return self.projection(point_b, tangent_vector_a)
 
     def exp(self, point: Array, tangent_vector: Array) -> Array:

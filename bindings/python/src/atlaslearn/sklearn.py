@@ -42,7 +42,8 @@ def _checked(estimator: Any, X: ArrayLike) -> Array:
 class AtlasLearner(base.OneToOneFeatureMixin, base.TransformerMixin, base.BaseEstimator):  # type: ignore[misc]
     """Learn an atlas, and transform points by projecting them onto it.
 
-    The parameters are those of `atlaslearn.learn`, with `random_state` for its seed.
+    `dim`, `n_charts`, `n_neighbors`, `degree`, `method` and `n_threads` are those of
+    `atlaslearn.learn`, and `random_state` is its seed.
 
     Attributes
     ----------
@@ -73,7 +74,7 @@ class AtlasLearner(base.OneToOneFeatureMixin, base.TransformerMixin, base.BaseEs
         self.n_threads = n_threads
 
     def fit(self, X: ArrayLike, y: object = None) -> AtlasLearner:
-        """Learn the atlas of X; y is not used."""
+        """Learn the atlas of X, and return self; y is not used."""
         points = validate_data(self, X, dtype=_FLOATS, ensure_min_samples=2, ensure_min_features=2)
         options = self.get_params()
         self.atlas_ = learn(points, seed=_seed(options.pop("random_state")), **options)
@@ -133,7 +134,7 @@ class PrincipalBoundaryClassifier(base.ClassifierMixin, base.BaseEstimator):  # 
         return tags
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> PrincipalBoundaryClassifier:
-        """Find the boundary between the two classes of y."""
+        """Find the boundary between the two classes of y, and return self."""
         points, labels = validate_data(self, X, y, dtype=_FLOATS, ensure_min_features=2)
         check_classification_targets(labels)
         classes, which = np.unique(labels, return_inverse=True)

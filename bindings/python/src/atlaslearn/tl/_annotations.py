@@ -118,8 +118,8 @@ def transition_matrix(
     """Write a Markov chain on the cells to ``obsp["atlas_transitions"]``, for CellRank.
 
     A cell moves to one of its `n_neighbors` (30) nearest, with odds ``exp(sharpness * cos)``
-    (4), for the angle in the tangent space between its velocity and the way there. Use it as
-    ``cellrank.kernels.PrecomputedKernel(adata, obsp_key="atlas_transitions")``.
+    (`sharpness` is 4), for the angle in the tangent space between its velocity and the way there.
+    Use it as ``cellrank.kernels.PrecomputedKernel(adata, obsp_key="atlas_transitions")``.
     """
     from scipy.sparse import csr_matrix
 

@@ -69,6 +69,8 @@ def least_action_path(
     Each end is a cell type, or cells chosen as in `integrate`, and stands for the most central of
     them. Writes ``uns["atlas_least_action_path"]``: the ``points``, their ``times`` and
     ``actions``, the whole ``action``, and each point's ``nearest`` cell and ``distance`` to it.
+
+    The path leads from `start` to `end`.
     """
     where, groupby = space(adata, atlas_key), type_column(adata, groupby, None)
 

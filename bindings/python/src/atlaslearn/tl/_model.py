@@ -52,7 +52,7 @@ def learn(
 ) -> AnnData | None:
     """Learn an atlas from the first `n_pcs` columns of `use_rep`, by default all of the PCA.
 
-    Other keywords go to `atlaslearn.learn`. Writes, under the default key:
+    Other `options` go to `atlaslearn.learn`. Writes, under the default key:
 
     ``obs["atlas_chart"]``, ``obsm["atlas_coordinates"]``
         Each cell's chart, and its coordinates there.

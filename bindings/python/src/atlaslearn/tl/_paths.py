@@ -56,7 +56,7 @@ def integrate(
     `start` is a cell type, names, row numbers, a mask, or values of obs like ``{"day": 0}``;
     by default, 200 evenly spaced cells. `field` is a `VectorField`, a function, or a key as
     in `get_field`. `groupby` names the cell types, if their column has an unusual name.
-    Other keywords go to `Atlas.integrate`. Writes, under the default key:
+    Other `options` go to `Atlas.integrate`. Writes, under the default key:
 
     ``uns["atlas_paths"]``
         ``points`` (paths x times x D), ``times``, ``charts`` and ``status``; the names of the
