@@ -10,6 +10,7 @@ import (
 
 	"atlaslearn/internal/container"
 	"atlaslearn/learn/cells"
+	"atlaslearn/learn/dataset"
 	"atlaslearn/learn/field"
 )
 
@@ -62,7 +63,14 @@ func (c *call) putAnalysis(found *cells.Analysis) {
 func atl_cells_step(handle cHandle, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
 	return run(options, result, progress, failure, func(c *call) error {
 		var request container.Request
-		j, d := c.datasetJob(&request)
+		var tested struct {
+			Genes *dataset.Inventory `json:"tested"`
+		}
+		j, d := c.datasetJob(&request, &tested)
+		if tested.Genes != nil {
+			genes := j.open(c, *tested.Genes)
+			d.Tested = &genes
+		}
 		request.IndexBase = c.base()
 		var given *field.Field
 		if handle != 0 {

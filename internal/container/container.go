@@ -79,6 +79,14 @@ type Request struct {
 	FateOptions
 	Drop []string `json:"drop"`
 	Fate string   `json:"fate"`
+	// Lineage and Between choose the lineages whose genes are tested.
+	Lineage string   `json:"lineage"`
+	Between []string `json:"between"`
+	// Condition, Sample and Block name the columns of an experiment, and Reference the condition that the others are held against.
+	Condition string `json:"condition"`
+	Sample    string `json:"sample"`
+	Block     string `json:"block"`
+	Reference string `json:"reference"`
 	// Result and Key say which stored result to review.
 	Result string `json:"result"`
 	Key    string `json:"key"`

@@ -23,6 +23,8 @@ const (
 	fatesKey         = "_fates"    // a table and a record
 	lineagesKey      = "_lineages" // a table and a record
 	phaseKey         = "_phase"    // a column and a record
+	compareKey       = "_compare"  // a table and a record
+	enrichmentColumn = "_enrichment"
 )
 
 // The entries that are read back from records.
@@ -58,6 +60,10 @@ func (a *analysis) placesAt() container.Address {
 
 func fatesAt(key string) (probability, errors container.Address) {
 	return tableAt(key, key, "probability", container.Numbers), tableAt(key+"_error", key, "standard_error", container.Numbers)
+}
+
+func enrichmentAt(key string) container.Address {
+	return tableAt(key, key, "enrichment", container.Numbers)
 }
 
 func lineagesAt(key string) (weights, pseudotime container.Address) {

@@ -110,6 +110,11 @@ func review(a *analysis) {
 		if doubt = a.doubt(a.Key, nil); doubt == "" && a.Result == "branches" && stamped && a.ids != nil && !kept.Ends.Holds(a.ids, ends.of) {
 			doubt = "the terminal states have changed"
 		}
+	case "compare":
+		kept, stamped := a.stamp(a.Key)
+		if doubt = a.doubt(a.Key, nil); doubt == "" && stamped && a.ids != nil && !kept.Ends.Holds(a.ids, a.labels(a.key(terminalColumn)).of) {
+			doubt = "the terminal states have changed"
+		}
 	case "fates":
 		doubt = a.fatesDoubt(a.storedFates(a.Key), nil)
 	case "lineages":
@@ -127,14 +132,16 @@ func review(a *analysis) {
 	}
 }
 
-// returnTables gives the tables of stored fates or lineages, each under the name of its entry.
+// returnTables gives the tables of stored fates, lineages or a comparison, each under the name of its entry.
 func returnTables(a *analysis) {
-	var tables [2]container.Address
+	tables := make([]container.Address, 2)
 	switch a.Result {
 	case "fates":
 		tables[0], tables[1] = fatesAt(a.Key)
 	case "lineages":
 		tables[0], tables[1] = lineagesAt(a.Key)
+	case "compare":
+		tables = []container.Address{enrichmentAt(a.Key)}
 	default:
 		return
 	}

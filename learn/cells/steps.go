@@ -31,6 +31,8 @@ var steps = map[string][]stage{
 	"fates":       {needAtlas, needStates, findFates},
 	"lineages":    {needAtlas, needFates, findLineages},
 	"phase":       {needAtlas, findPhase},
+	"genes":       {returnDynamicGenes},
+	"compare":     {needAtlas, needBranches, findComparison},
 	"field":       {needAtlas, returnField},
 	"velocities":  {needAtlas, returnVelocities},
 	"probability": {returnProbability},

@@ -64,6 +64,8 @@ type Dataset struct {
 	Read func(item int, rows, columns []int) (atlas.Matrix, error)
 	// ReadSparse returns the whole of a Sparse item, of the given shape, as a view that lasts until the next read.
 	ReadSparse func(item int, shaped Item) (*compressed.Matrix, error)
+	// Tested, if any, is the same cells with the genes to test as its main matrix. Those need not be the ones that the atlas came from.
+	Tested *Dataset
 }
 
 // Report says how a result was reached.

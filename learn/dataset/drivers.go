@@ -15,6 +15,10 @@ import (
 // glanceGenes is enough genes to show that values are not whole, without cutting rows from every sparse column.
 const glanceGenes = 16
 
+// A correlation is blind to size, so it ranks genes by a fate's last digits too. A fate whose range is under flatFate
+// has no drivers. One whose standard deviation is under faintFate, which fates are not found to, has doubtful ones.
+const flatFate, faintFate = 1e-3, 0.01
+
 // Ranking orders the genes by how their expression goes with a fate. All its slices are in that order.
 type Ranking struct {
 	Report
@@ -46,8 +50,9 @@ func Drivers(ctx context.Context, d Dataset, probability []float64) (Ranking, er
 	}
 	rows := where(probability, isFinite)
 	p := dense.Gather(probability, rows)
-	if len(p) < 3 || slices.Max(p)-slices.Min(p) < 1e-6 {
-		return out, check.Errorf("the fate's probability is the same in all the %d cells that have one, so no gene can go with it; use at least two terminal types", len(p))
+	if len(p) < 3 || slices.Max(p)-slices.Min(p) < flatFate {
+		return out, check.Errorf("the fate does not vary: its probability is the same, to within %g, in all the %d cells that are compared, so it has no drivers; "+
+			"pass cells on both sides of a fork, and use at least two terminal types", flatFate, len(p))
 	}
 	mean, variance := stat.PopMeanVariance(p, nil)
 	centred := slices.Repeat([]float64{math.NaN()}, r.Cells)
@@ -64,6 +69,11 @@ func Drivers(ctx context.Context, d Dataset, probability []float64) (Ranking, er
 	spread := func(g int) float64 { return math.Sqrt(max(0, found[g].variance)) }
 	correlation := func(g int) float64 { return found[g].covariance / spread(g) / math.Sqrt(variance) }
 	out.Report, out.Genes = r.mainReport(main, genes), slices.Clone(genes.at)
+	// Beside its mean, a rare fate varies as much as any other.
+	if deviation := math.Sqrt(variance); deviation < faintFate*math.Sqrt(4*mean*(1-mean)) {
+		out.warnf("the fate hardly varies among these cells: its probability is %.3g with a standard deviation of %.2g, so the ranking may follow only its error; "+
+			"pass cells on both sides of a fork", mean, deviation)
+	}
 	slices.SortStableFunc(out.Genes, func(g, h int) int { return cmp.Compare(correlation(h), correlation(g)) })
 	for _, g := range out.Genes {
 		inside, outside := found[g].mean+found[g].covariance/mean, found[g].mean-found[g].covariance/(1-mean)
@@ -77,10 +87,13 @@ func Drivers(ctx context.Context, d Dataset, probability []float64) (Ranking, er
 func (r *reader) finiteGenes(item int, rows []int, genes geneSet) dense.Matrix {
 	block := r.readGenes(item, rows, genes)
 	if at := slices.IndexFunc(block.Data, func(v float64) bool { return !isFinite(v) }); at >= 0 && r.err == nil {
-		r.err = check.Errorf("%s has %v at row %v, in the gene %q; remove or fill in that row",
-			r.Items[item].Label, block.Data[at], check.Index(rows[at/block.Cols]), genes.names()[at%block.Cols])
+		r.err = r.unusable(item, block.Data[at], rows[at/block.Cols], genes.names()[at%block.Cols])
 	}
 	return block
+}
+
+func (r *reader) unusable(item int, value float64, row int, gene string) error {
+	return check.Errorf("%s has %v at row %v, in the gene %q; remove or fill in that row", r.Items[item].Label, value, check.Index(row), gene)
 }
 
 // mainReport names the main matrix, and warns if it holds counts, whose statistics follow the depth of each cell.

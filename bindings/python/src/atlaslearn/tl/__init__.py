@@ -1,13 +1,14 @@
 """Tools that work on an AnnData, as scanpy, scVelo or dynamo leave it.
 
 Each changes ``adata`` and returns None, or returns a changed copy if ``copy=True``.
-A call that fails changes nothing. `drivers`, `gene_trends`, `jacobian`, `expression` and the
-``get_`` functions return their result instead.
+A call that fails changes nothing. `drivers`, `dynamic_genes`, `gene_trends`, `jacobian`,
+`expression` and the ``get_`` functions return their result instead.
 """
 
 from .._arguments import complete
 from ._annotations import curvature, local_dimension, pseudotime, tangent_share, transition_matrix
 from ._branches import analyze, branches, phase, terminal_states
+from ._differences import compare, dynamic_genes
 from ._direction import direction
 from ._dynamics import fixed_points, jacobian, least_action_path
 from ._fates import fates
@@ -19,9 +20,11 @@ from ._velocity import get_field
 __all__ = [
     "analyze",
     "branches",
+    "compare",
     "curvature",
     "direction",
     "drivers",
+    "dynamic_genes",
     "expression",
     "fates",
     "fixed_points",

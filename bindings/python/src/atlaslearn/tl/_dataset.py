@@ -9,10 +9,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._call import Handle, Result, call
-from .._errors import InputError
 from .._matrix import Array, Matrix, column, matrix
 from .._object import from_bytes
 from ._data import AnnData, dense, pd, stored_bytes, table
+from ._genes import MAIN, Genes
 
 _ESTIMATE = (
     "run scvelo.tl.velocity(adata) or dynamo.tl.dynamics(adata) first, "
@@ -27,7 +27,7 @@ Reply: TypeAlias = tuple[Matrix | None, dict[str, Any]]
 class Dataset:
     """The matrices of an AnnData whose atlas is in the first `n_pcs` columns of `use_rep`.
 
-    Its main expression is X, or else the given `layer`. `own_field` is the key of its direction.
+    Its main expression is that of `genes`. `own_field` is the key of its direction.
     """
 
     def __init__(
@@ -35,7 +35,7 @@ class Dataset:
         adata: AnnData,
         use_rep: str,
         n_pcs: int,
-        layer: str | None = None,
+        genes: Genes = MAIN,
         own_field: str = "",
     ) -> None:
         self.items: list[dict[str, Any]] = []
@@ -43,10 +43,10 @@ class Dataset:
         self.values: list[Callable[[], Any]] = []
         self._genes = {"var": list(map(str, adata.var_names))}
         self._by_columns: tuple[object, Any] = (None, None)
-        if layer is not None:
-            if layer not in adata.layers:
-                raise InputError(f"layer is {layer!r}; pass one of {list(adata.layers)}")
-            self._add("genes", "X", f"layers[{layer!r}]", lambda: adata.layers[layer])
+        if genes.holder(adata) is not adata:
+            self._add("genes", "X", "raw.X", partial(genes.matrix, adata), genes="raw")
+        elif genes.layer is not None:
+            self._add("genes", "X", f"layers[{genes.layer!r}]", partial(genes.matrix, adata))
         self._add_genes(adata)
         self._add_embeddings(adata, use_rep)
         for key, record in adata.uns.items():
@@ -162,9 +162,10 @@ class Dataset:
         return dense(self._by_columns[1][_as_slice(rows)])
 
 
-def expression(adata: AnnData, layer: str | None) -> Dataset:
-    """Return a dataset for work on all of X or a layer, which is read in place if it is sparse."""
-    dataset = Dataset(adata, "", 0, layer)
+def expression(adata: AnnData, genes: Genes) -> Dataset:
+    """Return a dataset for work on one whole matrix, which is read in place if it is sparse."""
+    dataset = Dataset(adata, "", 0, genes)
+    dataset._genes["raw" if genes.use_raw else "var"] = list(map(str, genes.names(adata)))
     if dataset.items and (dataset.items[0]["kind"], dataset.items[0]["name"]) == ("genes", "X"):
         values = dataset.values[0]()
         # A backed matrix has a format too, but is not in memory.

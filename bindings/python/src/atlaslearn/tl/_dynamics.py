@@ -7,9 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._matrix import Array, matrix
-from ._data import AnnData, Cells, name_list, parameters, select, type_column, write
+from ._data import AnnData, Cells, parameters, select, type_column, write
 from ._dataset import origin, run
 from ._engine import FieldLike
+from ._genes import Genes
 from ._model import space
 from ._paths import nearest, nearest_cells
 from ._velocity import kernel_field
@@ -95,6 +96,8 @@ def jacobian(
     effectors: str | Sequence[str] | None = None,
     *,
     cells: Cells | None = None,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     field: FieldLike = None,
     random_state: int = 0,
     atlas_key: str = "atlas",
@@ -107,8 +110,10 @@ def jacobian(
     default to the `regulators`. Both are in the units that the PCA was made from, before any
     scaling. A gene acts here only through the components, so genes that are expressed together
     cannot be told apart: a value is a lead for an experiment, and no evidence of regulation.
+
+    `use_raw` and `gene_symbols` say where their names are looked up, as in `drivers`.
     """
-    where = space(adata, atlas_key)
+    where, genes = space(adata, atlas_key), Genes(None, use_raw, gene_symbols)
     points = matrix("cells", where.X if cells is None else where.X[select(adata, cells, "cells")])
     F, source = kernel_field(adata, atlas_key, field, random_state, n_threads)
     found = run(
@@ -116,8 +121,8 @@ def jacobian(
         {"dataset": where.dataset(adata)},
         F._handle,
         points,
-        regulators=name_list(regulators),
-        effectors=name_list(regulators if effectors is None else effectors),
+        regulators=genes.own_names(adata, regulators, "regulators"),
+        effectors=genes.own_names(adata, regulators if effectors is None else effectors, "effectors"),
         n_threads=n_threads,
     )
     if verbose:

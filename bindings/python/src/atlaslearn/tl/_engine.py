@@ -35,7 +35,7 @@ Function: TypeAlias = Callable[[Array], MatrixLike]
 FieldLike: TypeAlias = str | VectorField | Function | None
 
 _SLOTS = {"column": "obs", "table": "obsm", "record": "uns"}
-_TOOLS = "learn", "direction", "pseudotime", "branches", "fates", "lineages", "phase"
+_TOOLS = "learn", "direction", "pseudotime", "branches", "fates", "lineages", "phase", "compare"
 _WORDS = {tool: f"al.tl.{tool}" for tool in (*_TOOLS, "integrate", "fixed_points")} | {
     "states": "al.tl.terminal_states",
     "least_action_path": "al.tl.least_action_path",
@@ -83,6 +83,7 @@ def step(
     *,
     points: tuple[str, Any] | None = None,
     field: FieldLike = None,
+    tested: Dataset | None = None,
     **options: Any,
 ) -> Outcome:
     """Run a step. `arguments` are those that choose cells or have a value for each."""
@@ -95,9 +96,10 @@ def step(
         )
     host = _Host(adata, X, arguments or {}, options.get("groupby"))
     n_pcs = 0 if X is None else X.shape[1]
+    datasets = {"dataset": Dataset(adata, use_rep, n_pcs, own_field=f"{atlas_key}_direction")}
     found = run(
         "atl_cells_step",
-        {"dataset": Dataset(adata, use_rep, n_pcs, None, f"{atlas_key}_direction")},
+        datasets if tested is None else datasets | {"tested": tested},
         field._handle if isinstance(field, VectorField) else Handle(0, {}),
         fetch=host.fetch,
         step=name,
@@ -123,7 +125,8 @@ def _convert(adata: AnnData, written: Mapping[str, Any], found: Result) -> Any:
     if kind == "plain":
         return _storable(written["value"])
     if kind == "frame":
-        return pd.DataFrame(written["value"], columns=names)
+        lists = written["value"]
+        return pd.DataFrame({k: [np.nan if v is None else v for v in lists[k]] for k in names})
     values = found[written["array"]]
     if kind == "labels":
         return pd.Categorical.from_codes(values, names)

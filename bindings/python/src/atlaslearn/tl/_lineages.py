@@ -10,6 +10,7 @@ from .._matrix import column, matrix
 from ._data import AnnData, Cells, dense, name_list, pd, table
 from ._dataset import expression, run
 from ._engine import FieldLike, reviewed, step
+from ._genes import Genes
 
 
 def lineages(
@@ -59,13 +60,18 @@ def drivers(
     *,
     cells: Cells | None = None,
     layer: str | None = None,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     groupby: str | None = None,
     random_state: int = 0,
     atlas_key: str = "atlas",
     verbose: bool = True,
     n_threads: int | None = None,
 ) -> pd.DataFrame:
-    """Return the genes of ``adata.X``, or of a `layer`, ranked by how they go with a fate.
+    """Return the genes, ranked by how they go with a fate.
+
+    They are those of ``adata.X``, of a `layer`, or with ``use_raw=True`` of ``adata.raw``.
+    `gene_symbols` is a column of their ``var`` to name them by.
 
     The stored fates serve if they have it. Otherwise it is solved for, as a terminal state or as
     a cell type beside those. `cells` narrows the comparison, for instance to the progenitors.
@@ -75,6 +81,8 @@ def drivers(
     difference, and ``effect_size`` that in standard deviations. These describe association, not
     cause. There is no p-value: the fates were made from the same genes, so none would be valid.
     """
+    genes = Genes(layer, use_raw, gene_symbols)
+    datasets = {"dataset": expression(adata, genes)}
     solved = step(
         "probability",
         adata,
@@ -87,9 +95,8 @@ def drivers(
     )
     solved.tell(verbose)
     probability = column("fate", solved.results["probability"])
-    datasets = {"dataset": expression(adata, layer)}
     found = run("atl_dataset_drivers", datasets, probability, n_threads=n_threads)
-    return pd.DataFrame(found.arrays, adata.var_names[found["gene"]]).drop(columns="gene")
+    return pd.DataFrame(found.arrays, genes.names(adata)[found["gene"]]).drop(columns="gene")
 
 
 def gene_trends(
@@ -97,6 +104,8 @@ def gene_trends(
     genes: str | Sequence[str] | None = None,
     *,
     layer: str | None = None,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     n_points: int = 100,
     key: str = "atlas_lineages",
     n_threads: int | None = None,
@@ -105,14 +114,16 @@ def gene_trends(
 
     It has a row for each ``lineage``, ``gene`` and ``pseudotime``, with the ``mean`` expression and
     the ``lower`` and ``upper`` ends of its 95% band. The band takes the cells' pseudotime and
-    weights as known, so it is the least uncertainty that there is.
+    weights as known, so it is the least uncertainty that there is. The genes are chosen as in
+    `drivers`.
     """
     names = np.ravel(reviewed(adata, "lineages", key, "curves")["names"]).tolist()
     tables = (matrix(name, dense(table(adata.obsm[name]))) for name in (key, f"{key}_pseudotime"))
-    wanted, datasets = name_list(genes), {"dataset": expression(adata, layer)}
+    wanted, source = name_list(genes), Genes(layer, use_raw, gene_symbols)
+    source.locate(adata, wanted or [])
     found = run(
         "atl_dataset_trends",
-        datasets,
+        {"dataset": expression(adata, source)},
         *tables,
         genes=wanted,
         n_points=n_points,
@@ -121,7 +132,7 @@ def gene_trends(
     lineage, gene, point = np.indices(found["mean"].shape).reshape(3, -1)
     labels = {
         "lineage": pd.Index(names).take(lineage),
-        "gene": pd.Index(wanted or list(adata.var_names)).take(gene),
+        "gene": pd.Index(wanted or list(source.names(adata))).take(gene),
         "pseudotime": np.linspace(0, 1, found["mean"].shape[2])[point],
     }
     return pd.DataFrame(labels | {k: v.ravel() for k, v in found.arrays.items()}, copy=False)

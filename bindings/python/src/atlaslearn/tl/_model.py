@@ -23,6 +23,7 @@ from ._data import (
 )
 from ._dataset import Dataset, origin, run
 from ._engine import step, stored_points
+from ._genes import MAIN
 
 
 class Space(NamedTuple):
@@ -34,7 +35,7 @@ class Space(NamedTuple):
     key: str
 
     def dataset(self, adata: AnnData) -> Dataset:
-        return Dataset(adata, self.use_rep, self.atlas.ambient_dim, None, f"{self.key}_direction")
+        return Dataset(adata, self.use_rep, self.atlas.ambient_dim, MAIN, f"{self.key}_direction")
 
 
 def learn(

@@ -17,7 +17,6 @@ from ._data import (
     basis_name,
     coordinates,
     dense,
-    name_list,
     obs_column,
     parameters,
     pd,
@@ -27,6 +26,7 @@ from ._data import (
 )
 from ._dataset import Dataset, origin, run
 from ._engine import FieldLike, reviewed
+from ._genes import Genes
 from ._model import space
 from ._velocity import GIVEN, kernel_field
 
@@ -171,6 +171,8 @@ def expression(
     *,
     paths: int | Sequence[int] | slice = slice(None),
     method: Literal["loadings", "neighbors"] | None = None,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     key: str = "atlas_paths",
     verbose: bool = False,
 ) -> Array:
@@ -179,13 +181,14 @@ def expression(
     Values are in the units of ``adata.X``. "loadings" inverts the PCA, within each gene's own
     range, and is the default if that is verified and has every gene; "neighbors" averages the
     nearest cells. `genes` defaults to all of ``var_names``, and `paths` picks some of the paths
-    by number. `verbose` prints the method.
+    by number. `use_raw` and `gene_symbols` are as in `drivers`. `verbose` prints the method.
     """
     record = reviewed(adata, "integrate", key, "points")
     points = dense(record["points"])[paths]
-    dataset = Dataset(adata, str(record["params"]["use_rep"]), points.shape[-1])
+    source = Genes(None, use_raw, gene_symbols)
+    dataset = Dataset(adata, str(record["params"]["use_rep"]), points.shape[-1], source)
     flat = matrix("points", points.reshape(-1, points.shape[-1]))
-    options: dict[str, Any] = {"genes": name_list(genes), "method": method}
+    options: dict[str, Any] = {"genes": source.own_names(adata, genes), "method": method}
     found = run("atl_dataset_expression", {"dataset": dataset}, flat, n_threads=None, **options)
     if verbose:
         print(f"the expression of {origin(found)}")

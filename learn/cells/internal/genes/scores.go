@@ -1,0 +1,52 @@
+package genes
+
+import (
+	"context"
+	"slices"
+
+	"atlaslearn/internal/dense"
+	"atlaslearn/internal/simd"
+	"atlaslearn/learn/cells/internal/inference"
+	"atlaslearn/learn/dataset"
+)
+
+// test returns the p-value of each gene in each contrast, from one pass over the genes.
+func test(ctx context.Context, d dataset.Dataset, points dense.Matrix, contrasts []contrast) (dense.Matrix, error) {
+	n, pca := points.Rows, newComponents(points)
+	ones := slices.Repeat([]float64{1}, n)
+	functions, weights := append(slices.Clone(pca.scores), ones), [][]float64{ones}
+	for _, c := range contrasts {
+		functions, weights = slices.Concat(functions, c.null, c.tested), append(weights, c.weights)
+	}
+	weighed := inference.Columns(n, weights)
+	found, err := dataset.SumGenes(ctx, d, dataset.Weighting{Weights: inference.Columns(n, functions), Power: 1},
+		dataset.Weighting{Weights: weighed, Power: 2}, dataset.Weighting{Weights: weighed, Power: 3}, dataset.Weighting{Weights: weighed, Power: 4})
+	if err != nil {
+		return dense.Matrix{}, err
+	}
+	scores, k := found.Sums[0][0], len(pca.scores)
+	products, squares := dense.New(scores.Rows, k), make([]float64, scores.Rows)
+	for g := range scores.Rows {
+		copy(products.Row(g), scores.Row(g))
+		sum := scores.Row(g)[k]
+		squares[g] = found.Sums[1][0].Row(g)[0] - sum*sum/float64(n)
+	}
+	echoes, p, first := pca.echoes(products, squares, n), dense.New(scores.Rows, len(contrasts)), k+1
+	for j, c := range contrasts {
+		var overlaps []float64
+		for _, function := range c.tested {
+			for _, component := range pca.scores {
+				overlaps = append(overlaps, simd.Dot(function, component))
+			}
+		}
+		echo := make([]float64, len(c.tested))
+		for g := range p.Rows {
+			simd.MulT(echo, echoes.Row(g), overlaps, 1, k, len(echo))
+			own, power := scores.Row(g)[first:], func(power int) float64 { return found.Sums[power-1][0].Row(g)[1+j] }
+			length := lengthWithout(own[len(c.null):][:len(echo)], echo)
+			p.Row(g)[j] = c.pValue(own[:len(c.null)], length, [3]float64{power(2), power(3), power(4)})
+		}
+		first += len(c.null) + len(c.tested)
+	}
+	return p, nil
+}
