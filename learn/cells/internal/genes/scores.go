@@ -12,7 +12,11 @@ import (
 
 // test returns the p-value of each gene in each contrast, from one pass over the genes.
 func test(ctx context.Context, d dataset.Dataset, points dense.Matrix, contrasts []contrast) (dense.Matrix, error) {
-	n, pca := points.Rows, newComponents(points)
+	pca, err := newComponents(ctx, points)
+	if err != nil {
+		return dense.Matrix{}, err
+	}
+	n := points.Rows
 	ones := slices.Repeat([]float64{1}, n)
 	functions, weights := append(slices.Clone(pca.scores), ones), [][]float64{ones}
 	for _, c := range contrasts {
@@ -33,15 +37,9 @@ func test(ctx context.Context, d dataset.Dataset, points dense.Matrix, contrasts
 	}
 	echoes, p, first := pca.echoes(products, squares, n), dense.New(scores.Rows, len(contrasts)), k+1
 	for j, c := range contrasts {
-		var overlaps []float64
-		for _, function := range c.tested {
-			for _, component := range pca.scores {
-				overlaps = append(overlaps, simd.Dot(function, component))
-			}
-		}
-		echo := make([]float64, len(c.tested))
+		slopes, echo := pca.slopes(c.tested), make([]float64, len(c.tested))
 		for g := range p.Rows {
-			simd.MulT(echo, echoes.Row(g), overlaps, 1, k, len(echo))
+			simd.Mul(echo, echoes.Row(g), slopes.Data, 1, k, len(echo))
 			own, power := scores.Row(g)[first:], func(power int) float64 { return found.Sums[power-1][0].Row(g)[1+j] }
 			length := lengthWithout(own[len(c.null):][:len(echo)], echo)
 			p.Row(g)[j] = c.pValue(own[:len(c.null)], length, [3]float64{power(2), power(3), power(4)})
