@@ -110,23 +110,23 @@ func (d *design) judge(r region) verdicts {
 // judgeBand fills in the moderated t tests of some genes. All variances are in units of each gene's own among the cells.
 func (d *design) judgeBand(v verdicts, r region, genes []int, sampling []float64, byCells *model) {
 	means, spreads := dense.Select(r.residuals, genes), make([]float64, len(genes))
-	var estimates, variances []float64
-	reach := byCells.reach()
+	var estimates []float64
 	for i, g := range genes {
 		spreads[i] = math.Sqrt(r.squares[g] / max(1, r.freedom))
 		for s, cells := range r.cells {
 			means.Row(i)[s] /= max(1, cells) * spreads[i]
 		}
 		if byCells.df > 0 {
-			estimates = append(estimates, (byCells.squares(means.Row(i))-byCells.df)/reach)
+			estimates = append(estimates, byCells.extra(byCells.residuals(means.Row(i))))
 		}
 	}
 	extra := usualExtra(estimates)
 	m, least := d.weighted(weightsFor(sampling, extra)), samplingShare(sampling, extra)
-	for i := range estimates {
-		variances = append(variances, m.squares(means.Row(i))/m.df)
+	residuals := make([][]float64, len(estimates))
+	for i := range residuals {
+		residuals[i] = m.residuals(means.Row(i))
 	}
-	usual := newPrior(variances, m.df, len(variances))
+	usual := newPrior(residuals, m.df)
 	for c, contrast := range m.contrasts {
 		if contrast == nil {
 			continue
@@ -141,7 +141,7 @@ func (d *design) judgeBand(v verdicts, r region, genes []int, sampling []float64
 			difference := floats.Dot(contrast, means.Row(i))
 			v.effect.Row(g)[c], v.t.Row(g)[c] = difference*spreads[i], difference/math.Sqrt(unit)
 			if m.testable[c] && m.df > 0 {
-				variance, df := usual.moderate(variances[i], m.df)
+				variance, df := usual.moderate(residuals[i], m.df)
 				v.p.Row(g)[c] = inference.TailOfF(difference*difference/(unit*max(variance, least)), 1, df)
 			}
 		}

@@ -47,14 +47,14 @@ func (d *design) logistic(shares, weights []float64, without int) []float64 {
 	return logOdds
 }
 
-// misfit returns twice the negative log likelihood of a fit, and Pearson's sum of squares.
-func misfit(shares, weights, logOdds []float64) (deviance, pearson float64) {
+// misfit returns twice the negative log likelihood of a fit, and Pearson's residuals.
+func misfit(shares, weights, logOdds []float64) (deviance float64, residuals []float64) {
 	for s, share := range shares {
 		fitted := expit(stats.Clamp(logOdds[s], -mostLogOdds, mostLogOdds))
 		deviance -= 2 * weights[s] * (share*math.Log(fitted) + (1-share)*math.Log1p(-fitted))
-		pearson += weights[s] * stats.Square(share-fitted) / (fitted * (1 - fitted))
+		residuals = append(residuals, (share-fitted)*math.Sqrt(weights[s]/(fitted*(1-fitted))))
 	}
-	return deviance, pearson
+	return deviance, residuals
 }
 
 // expected returns the share that a fit expects under each condition, as the mean over the blocks of all the samples.

@@ -78,18 +78,17 @@ func (d *design) weighted(weights []float64) *model {
 	return m
 }
 
-// squares returns the weighted sum of the squared residuals of some values.
-func (m *model) squares(values []float64) float64 {
-	rest := m.basis.Residual(inference.Times(values, m.roots))
-	return simd.Dot(rest, rest)
+// residuals returns those of some values, each times the root of its weight.
+func (m *model) residuals(values []float64) []float64 {
+	return m.basis.Residual(inference.Times(values, m.roots))
 }
 
-// reach returns how much that sum grows, on average, with each unit of variance that is added to every sample.
-func (m *model) reach() float64 {
-	total := simd.Dot(m.roots, m.roots)
+// extra estimates the variance that every sample has beyond what its weight stands for (DerSimonian and Laird 1986).
+func (m *model) extra(residuals []float64) float64 {
+	reach := simd.Dot(m.roots, m.roots)
 	for _, axis := range m.basis {
 		weighed := inference.Times(axis, m.roots)
-		total -= simd.Dot(weighed, weighed)
+		reach -= simd.Dot(weighed, weighed)
 	}
-	return total
+	return (simd.Dot(residuals, residuals) - m.df) / reach
 }

@@ -88,8 +88,9 @@ func (p part) weights(extra float64) []float64 {
 // shareFit is a part, its weights, and the log odds that fit it.
 type shareFit struct {
 	part
-	*model
-	weights, logOdds []float64
+	model                       *model
+	weights, logOdds, residuals []float64
+	deviance                    float64
 }
 
 // fitShares fits each part that varies. Samples weigh by their cells only as far as those explain their differences.
@@ -98,17 +99,18 @@ func (d *design) fitShares(t tally) (fits []*shareFit, extra float64) {
 	refit := func() {
 		for number := range fits {
 			if p := t.part(number); p.sampling != nil {
-				weights := p.weights(extra)
-				fits[number] = &shareFit{p, d.weighted(weightsFor(p.sampling, extra)), weights, d.logistic(p.shares, weights, 0)}
+				f := &shareFit{part: p, model: d.weighted(weightsFor(p.sampling, extra)), weights: p.weights(extra)}
+				f.logOdds = d.logistic(f.shares, f.weights, 0)
+				f.deviance, f.residuals = misfit(f.shares, f.weights, f.logOdds)
+				fits[number] = f
 			}
 		}
 	}
 	refit()
 	var estimates []float64
 	for _, f := range fits {
-		if f != nil && f.df > 0 {
-			_, pearson := misfit(f.shares, f.weights, f.logOdds)
-			estimates = append(estimates, (pearson-f.df)/f.reach())
+		if f != nil && f.model.df > 0 {
+			estimates = append(estimates, f.model.extra(f.residuals))
 		}
 	}
 	if extra = usualExtra(estimates); extra > 0 {
@@ -147,15 +149,13 @@ func (d *design) compareShares(t tally) []Change {
 	if whole.df == 0 {
 		return adjusted(changes, len(fits))
 	}
-	var variances []float64
+	var residuals [][]float64
 	for _, f := range fits {
 		if f != nil {
-			_, pearson := misfit(f.shares, f.weights, f.logOdds)
-			variances = append(variances, pearson/whole.df)
+			residuals = append(residuals, f.residuals)
 		}
 	}
-	// The parts make a whole, so the last says nothing new.
-	usual := newPrior(variances, whole.df, len(variances)-1)
+	usual := newPrior(residuals, whole.df)
 	for i := range changes {
 		c, f := i/len(fits), fits[i%len(fits)]
 		switch {
@@ -163,10 +163,9 @@ func (d *design) compareShares(t tally) []Change {
 		case f == nil:
 			changes[i].P = 1
 		default:
-			with, pearson := misfit(f.shares, f.weights, f.logOdds)
 			without, _ := misfit(f.shares, f.weights, d.logistic(f.shares, f.weights, c+1))
-			variance, df := usual.moderate(pearson/whole.df, whole.df)
-			changes[i].P = inference.TailOfF((without-with)/max(variance, samplingShare(f.sampling, extra)), 1, df)
+			variance, df := usual.moderate(f.residuals, whole.df)
+			changes[i].P = inference.TailOfF((without-f.deviance)/max(variance, samplingShare(f.sampling, extra)), 1, df)
 		}
 	}
 	return adjusted(changes, len(fits))
