@@ -142,7 +142,7 @@ func (d *design) judgeBand(v verdicts, r region, genes []int, sampling []float64
 			v.effect.Row(g)[c], v.t.Row(g)[c] = difference*spreads[i], difference/math.Sqrt(unit)
 			if m.testable[c] && m.df > 0 {
 				variance, df := usual.moderate(residuals[i], m.df)
-				v.p.Row(g)[c] = inference.TailOfF(difference*difference/(unit*max(variance, least)), 1, df)
+				v.p.Row(g)[c] = inference.TailOfF(difference*difference/(unit*max(variance, least)), 1, df*d.evenness(m, residuals[i]))
 			}
 		}
 	}

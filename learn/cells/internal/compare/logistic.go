@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"atlaslearn/internal/stats"
 	"atlaslearn/learn/cells/internal/inference"
@@ -47,12 +48,12 @@ func (d *design) logistic(shares, weights []float64, without int) []float64 {
 	return logOdds
 }
 
-// misfit returns twice the negative log likelihood of a fit, and Pearson's residuals.
+// misfit returns the deviance of a fit, and the residuals whose squares add up to it.
 func misfit(shares, weights, logOdds []float64) (deviance float64, residuals []float64) {
 	for s, share := range shares {
 		fitted := expit(stats.Clamp(logOdds[s], -mostLogOdds, mostLogOdds))
-		deviance -= 2 * weights[s] * (share*math.Log(fitted) + (1-share)*math.Log1p(-fitted))
-		residuals = append(residuals, (share-fitted)*math.Sqrt(weights[s]/(fitted*(1-fitted))))
+		own := 2 * weights[s] * max(0, stat.KullbackLeibler([]float64{share, max(0, 1-share)}, []float64{fitted, 1 - fitted}))
+		deviance, residuals = deviance+own, append(residuals, math.Copysign(math.Sqrt(own), share-fitted))
 	}
 	return deviance, residuals
 }

@@ -92,3 +92,25 @@ func (m *model) extra(residuals []float64) float64 {
 	}
 	return (simd.Dot(residuals, residuals) - m.df) / reach
 }
+
+// evenness is the share of a variance's degrees of freedom that count (Satterthwaite 1946). It is 1 if the conditions
+// vary alike, and a half if all the variance is in one of two, as for a gene that is off in the other.
+func (d *design) evenness(m *model, residuals []float64) float64 {
+	squares, counts := make([]float64, len(d.conditions)), make([]float64, len(d.conditions))
+	for s, sample := range d.samples {
+		if m.roots[s] > 0 {
+			squares[sample.condition] += residuals[s] * residuals[s]
+			counts[sample.condition]++
+		}
+	}
+	total, spread, free := 0.0, 0.0, 0.0
+	for c, count := range counts {
+		if count > 1 {
+			total, spread, free = total+squares[c], spread+squares[c]*squares[c]/(count-1), free+count-1
+		}
+	}
+	if spread == 0 {
+		return 1
+	}
+	return total * total / (spread * free)
+}

@@ -68,7 +68,11 @@ func (c components) slopes(functions [][]float64) dense.Matrix {
 		for j, values := range all {
 			step[j] = values[pair[0]] - values[pair[1]]
 		}
-		simd.MulAdd(products.Data, step, step, k, 1, columns)
+		// Each pair counts alike, or the long steps at the rim of the cloud would decide.
+		if length := dense.Norm(step[:k]); length > 0 {
+			simd.Scale(1/length, step)
+			simd.MulAdd(products.Data, step, step, k, 1, columns)
+		}
 	}
 	normal, slopes := dense.New(k, k), dense.New(k, len(functions))
 	for j := range k {
