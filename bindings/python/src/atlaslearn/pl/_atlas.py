@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection
 
 from .._learn import Dimension, estimate_dimension
 from ..tl._data import AnnData, coordinates, obs_column, representation
+from ..tl._genes import Genes
 from ..tl._model import get_atlas
 from ._canvas import axes, embedding, finish, label, scatter
 from ._colors import GREY
@@ -18,6 +19,8 @@ def charts(
     color: str | None = None,
     *,
     basis: str | None = None,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     atlas_key: str = "atlas",
     ax: Axes | None = None,
     show: bool | None = None,
@@ -30,7 +33,8 @@ def charts(
     for i in np.unique(chart):
         centres[i] = np.median(xy[chart == i], axis=0)
     drawn = axes(ax)
-    scatter(drawn, adata, xy, color or f"{atlas_key}_chart", legend=color is not None)
+    genes = Genes(None, use_raw, gene_symbols)
+    scatter(drawn, adata, xy, color or f"{atlas_key}_chart", genes, legend=color is not None)
     edges = LineCollection(list(centres[atlas.edges]), colors="black", linewidths=0.5, alpha=0.4)
     drawn.add_collection(edges)
     disc = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "linewidth": 0.5}

@@ -12,6 +12,7 @@ from .._call import Result, call
 from .._matrix import Array, column, matrix
 from ..tl._data import AnnData, dense, obs_column, pd
 from ..tl._engine import reviewed
+from ..tl._genes import Genes
 from ._canvas import Backdrop, axes, curve, extend_legend, finish, scatter
 from ._colors import TRUNK, lineage_colors
 from ._labels import name_points
@@ -37,6 +38,8 @@ def branches(
     color: str | None = None,
     *,
     basis: str | None = None,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     key: str = "atlas",
     ax: Axes | None = None,
     show: bool | None = None,
@@ -50,7 +53,9 @@ def branches(
     """
     graph = _Graph(adata, key, basis)
     layout = graph.lay_out("branches")
-    drawn = graph.backdrop.draw(ax, color, "branches", faint=True)
+    drawn = graph.backdrop.draw(
+        ax, color, Genes(None, use_raw, gene_symbols), "branches", faint=True
+    )
     graph.draw(drawn, layout, graph.backdrop.xy, arrows=graph.links[:, 0] != graph.links[:, 1])
     return finish(drawn, show, ax)
 
@@ -59,6 +64,8 @@ def tree(
     adata: AnnData,
     color: str | None = None,
     *,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     key: str = "atlas",
     ax: Axes | None = None,
     show: bool | None = None,
@@ -72,7 +79,7 @@ def tree(
     graph = _Graph(adata, key, None)
     layout = graph.lay_out("tree")
     drawn, times = axes(ax), layout["points"][:, 0]
-    scatter(drawn, adata, layout["cells"], color, faint=True)
+    scatter(drawn, adata, layout["cells"], color, Genes(None, use_raw, gene_symbols), faint=True)
     graph.draw(drawn, layout, layout["cells"], times[graph.links[:, 0]] > times[graph.links[:, 1]])
     left, right = drawn.get_xlim()
     low, high = drawn.dataLim.intervaly

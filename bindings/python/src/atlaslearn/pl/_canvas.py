@@ -19,6 +19,7 @@ from .._call import call
 from .._errors import InputError
 from .._matrix import Array, matrix
 from ..tl._data import AnnData, basis_name, coordinates, dense, obs_column, pd
+from ..tl._genes import MAIN, Genes
 from ..tl._paths import interpolate
 from ._colors import GREY, palette, scale
 
@@ -68,16 +69,12 @@ def dots(ax: Axes, xy: Array, **style: Any) -> Any:
     return ax.scatter(xy[:, 0], xy[:, 1], linewidths=0, rasterized=True, **style)
 
 
-def gene_values(adata: AnnData, gene: str, layer: str | None = None) -> Array:
-    at = adata.var_names.get_indexer_for([gene])[0]
-    return dense((adata.X if layer is None else adata.layers[layer])[:, at : at + 1]).ravel()
-
-
 def scatter(
     ax: Axes,
     adata: AnnData,
     xy: Array,
     color: str | None,
+    genes: Genes = MAIN,
     legend: bool = True,
     faint: bool = False,
 ) -> None:
@@ -87,10 +84,11 @@ def scatter(
         return
     if color in adata.obs.columns:
         values = obs_column(adata, color)
-    elif color in adata.var_names:
-        values = pd.Series(gene_values(adata, color))
+    elif color in genes.names(adata):
+        values = pd.Series(genes.values(adata, color, "color"))
     else:
-        raise InputError(f"color is {color!r}; pass a column of adata.obs, or a gene")
+        mend = genes.elsewhere(adata, color) or "; pass a column of adata.obs, or a gene"
+        raise InputError(f"color is {color!r}{mend}")
     if values.dtype.kind in "iuf":
         numbers = values.to_numpy(dtype=float, na_value=np.nan)
         known, style = np.isfinite(numbers), scale(adata, color)
@@ -141,7 +139,12 @@ def curve(
         ax.add_artist(head)
 
 
-def panels(names: Sequence[str], ncols: int, ax: Axes | Sequence[Axes] | None) -> list[Axes]:
+def panels(
+    names: Sequence[str],
+    ncols: int,
+    ax: Axes | Sequence[Axes] | None,
+    size: tuple[float, float] = (4, 3.2),
+) -> list[Axes]:
     """Return axes for each of the names: the given ones, or those of a new figure."""
     if ax is not None:
         if len(given := list(np.ravel(np.array(ax, object)))) != len(names):
@@ -149,7 +152,7 @@ def panels(names: Sequence[str], ncols: int, ax: Axes | Sequence[Axes] | None) -
         return given
     columns = min(len(names), ncols)
     rows = -(-len(names) // columns)
-    figure = plt.figure(figsize=(4 * columns, 3.2 * rows), layout="constrained")
+    figure = plt.figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
     return [figure.add_subplot(rows, columns, i + 1) for i in range(len(names))]
 
 
@@ -158,11 +161,11 @@ class Backdrop:
 
     def __init__(self, adata: AnnData, use_rep: str, basis: str | None) -> None:
         self._adata, self._use_rep = adata, use_rep
-        self._name, self.xy = embedding(adata, basis, use_rep)
+        self.name, self.xy = embedding(adata, basis, use_rep)
 
     def place(self, points: Array) -> Array:
         """Return points exactly in the atlas's own space, and else among their nearest cells."""
-        if self._name == self._use_rep:
+        if self.name == self._use_rep:
             return points[..., :2]
         X = dense(coordinates(self._adata, self._use_rep, points.shape[-1]))
         return interpolate(X, self.xy, points)
@@ -170,14 +173,16 @@ class Backdrop:
     def trace(self, lines: Array) -> Array:
         """Place lines x vertices x D, without the jags that another embedding would give them."""
         xy = self.place(lines)
-        if self._name == self._use_rep:
+        if self.name == self._use_rep:
             return xy
         flat = matrix("the embedding", self.xy), matrix("points", xy.reshape(-1, 2))
         found = call("atl_layout", *flat, None, None, None, figure="lines", n_lines=len(xy))
         return found["points"].reshape(xy.shape)
 
-    def draw(self, ax: Axes | None, color: str | None, title: str, faint: bool = False) -> Axes:
+    def draw(
+        self, ax: Axes | None, color: str | None, genes: Genes, title: str, faint: bool = False
+    ) -> Axes:
         drawn = axes(ax)
-        scatter(drawn, self._adata, self.xy, color, faint=faint)
-        label(drawn, self._name, title)
+        scatter(drawn, self._adata, self.xy, color, genes, faint=faint)
+        label(drawn, self.name, title)
         return drawn

@@ -12,6 +12,7 @@ from .. import tl
 from .._matrix import matrix
 from ..tl._data import AnnData, dense, name_list
 from ..tl._engine import FieldLike, reviewed
+from ..tl._genes import Genes
 from ..tl._model import space
 from ..tl._velocity import kernel_field
 from ._canvas import Backdrop, dots, embedding, extend_legend, finish, label, panels
@@ -25,6 +26,8 @@ def streamlines(
     color: str | None = None,
     *,
     basis: str | None = None,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     density: float = 1,
     field: FieldLike = None,
     atlas_key: str = "atlas",
@@ -42,7 +45,7 @@ def streamlines(
     cells = matrix("cells", where.X), matrix("the embedding", backdrop.xy)
     found = where.atlas._call("atl_streamlines", F._handle, *cells, density=density)
     lines = np.split(found["points"], np.flatnonzero(np.diff(found["line"])) + 1)
-    drawn = backdrop.draw(ax, color, "streamlines")
+    drawn = backdrop.draw(ax, color, Genes(None, use_raw, gene_symbols), "streamlines")
     drawn.add_collection(LineCollection(lines, colors="black", linewidths=0.6))
     head = {"arrowstyle": "-|>", "color": "black", "linewidth": 0, "shrinkA": 0, "shrinkB": 0}
     for line in filter(len, lines):
@@ -55,6 +58,8 @@ def fixed_points(
     color: str | None = None,
     *,
     basis: str | None = None,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     key: str = "atlas_fixed_points",
     ax: Axes | None = None,
     show: bool | None = None,
@@ -66,7 +71,9 @@ def fixed_points(
     record = reviewed(adata, "fixed_points", key, "stability")
     backdrop = Backdrop(adata, str(record["params"]["use_rep"]), basis)
     kinds, xy = dense(record["stability"]), backdrop.place(dense(record["points"]))
-    drawn = backdrop.draw(ax, color, f"{len(kinds)} fixed points")
+    drawn = backdrop.draw(
+        ax, color, Genes(None, use_raw, gene_symbols), f"{len(kinds)} fixed points"
+    )
     marks = []
     for kind in dict.fromkeys(kinds):
         marker, fill = _MARKS.get(kind, ("D", "gray"))
@@ -86,6 +93,8 @@ def least_action_path(
     color: str | None = None,
     *,
     basis: str | None = None,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     key: str = "atlas_least_action_path",
     ax: Axes | None = None,
     show: bool | None = None,
@@ -94,7 +103,9 @@ def least_action_path(
     record = reviewed(adata, "least_action_path", key, "actions")
     backdrop = Backdrop(adata, str(record["params"]["use_rep"]), basis)
     xy, costs = backdrop.trace(dense(record["points"])[None])[0], np.diff(dense(record["actions"]))
-    drawn = backdrop.draw(ax, color, f"least action: {record['action']:.3g}")
+    drawn = backdrop.draw(
+        ax, color, Genes(None, use_raw, gene_symbols), f"least action: {record['action']:.3g}"
+    )
     widths = 1 + 4 * costs / max(costs.max(), 1e-300)
     steps = list(np.stack([xy[:-1], xy[1:]], axis=1))
     drawn.add_collection(LineCollection(steps, colors="black", linewidths=widths, capstyle="round"))
@@ -109,13 +120,23 @@ def jacobian(
     effectors: str | Sequence[str] | None = None,
     *,
     basis: str | None = None,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     field: FieldLike = None,
     atlas_key: str = "atlas",
     ax: Axes | Sequence[Axes] | None = None,
     show: bool | None = None,
 ) -> Axes | list[Axes] | None:
     """Colour the cells by `tl.jacobian`, with a row for each effector: red raises, blue lowers."""
-    values = tl.jacobian(adata, regulators, effectors, field=field, atlas_key=atlas_key)
+    values = tl.jacobian(
+        adata,
+        regulators,
+        effectors,
+        use_raw=use_raw,
+        gene_symbols=gene_symbols,
+        field=field,
+        atlas_key=atlas_key,
+    )
     causes = name_list(regulators) or []
     titles = [f"{a} on {b}" for b in name_list(effectors) or causes for a in causes]
     name, xy = embedding(adata, basis, str(adata.uns[atlas_key]["params"]["use_rep"]))

@@ -12,7 +12,8 @@ from .. import tl
 from .._errors import InputError
 from ..tl._data import AnnData, Cells, dense, name_list, table
 from ..tl._engine import reviewed
-from ._canvas import Backdrop, axes, curve, dot_size, dots, finish, gene_values, panels
+from ..tl._genes import Genes
+from ._canvas import Backdrop, axes, curve, dot_size, dots, finish, panels
 from ._colors import GREY, lineage_colors, ramp
 from ._labels import name_points
 
@@ -25,6 +26,8 @@ def lineages(
     color: str | None = None,
     *,
     basis: str | None = None,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     key: str = "atlas_lineages",
     ax: Axes | None = None,
     show: bool | None = None,
@@ -32,7 +35,10 @@ def lineages(
     """Draw each lineage's curve over the cells, from a white dot to its name."""
     record = reviewed(adata, "lineages", key, "curves")
     backdrop = Backdrop(adata, str(record["params"]["use_rep"]), basis)
-    drawn, names = backdrop.draw(ax, color, "lineages", faint=True), record["names"]
+    drawn, names = (
+        backdrop.draw(ax, color, Genes(None, use_raw, gene_symbols), "lineages", faint=True),
+        record["names"],
+    )
     lines = backdrop.trace(dense(record["curves"]))
     colors = lineage_colors(adata, names, str(record["params"]["atlas_key"]))
     for name, line, own in zip(names, lines, colors, strict=True):
@@ -51,6 +57,8 @@ def drivers(
     n_genes: int = 15,
     cells: Cells | None = None,
     layer: str | None = None,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     atlas_key: str = "atlas",
     ax: Axes | None = None,
     show: bool | None = None,
@@ -58,7 +66,16 @@ def drivers(
     """Draw the first genes of `tl.drivers`: their correlations, coloured by their effects."""
     if n_genes < 1:
         raise InputError(f"n_genes is {n_genes}; pass a number from 1")
-    ranked = tl.drivers(adata, fate, cells=cells, layer=layer, atlas_key=atlas_key, verbose=False)
+    ranked = tl.drivers(
+        adata,
+        fate,
+        cells=cells,
+        layer=layer,
+        use_raw=use_raw,
+        gene_symbols=gene_symbols,
+        atlas_key=atlas_key,
+        verbose=False,
+    )
     first, drawn = ranked.head(n_genes)[::-1], axes(ax, 5)
     places = np.arange(len(first))
     drawn.hlines(places, 0, first["correlation"], color=GREY)
@@ -76,6 +93,8 @@ def gene_trends(
     genes: str | Sequence[str],
     *,
     layer: str | None = None,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     ncols: int = 4,
     key: str = "atlas_lineages",
     ax: Axes | Sequence[Axes] | None = None,
@@ -86,8 +105,11 @@ def gene_trends(
     Each cell is a dot on its likeliest lineage, which is grey if others are nearly as likely.
     """
     names = list(dict.fromkeys(name_list(genes) or []))
-    trends = tl.gene_trends(adata, names, layer=layer, key=key)
+    trends = tl.gene_trends(
+        adata, names, layer=layer, use_raw=use_raw, gene_symbols=gene_symbols, key=key
+    )
     record, drawn = adata.uns[key], panels(names, ncols, ax)
+    source = Genes(layer, use_raw, gene_symbols)
     colors = lineage_colors(adata, record["names"], str(record["params"]["atlas_key"]))
     weights, times = (dense(table(adata.obsm[name])) for name in (key, f"{key}_pseudotime"))
     likeliest = np.nan_to_num(weights).argmax(axis=1)
@@ -95,7 +117,7 @@ def gene_trends(
     shared = (weights >= _SHARED * weights.max(axis=1, keepdims=True)).sum(axis=1) > 1
     fills = np.where(shared[:, None], to_rgba("darkgray"), colors[likeliest])
     for panel, (gene, own) in zip(drawn, trends.groupby("gene", sort=False), strict=True):
-        cells = np.column_stack([times, gene_values(adata, str(gene), layer)])
+        cells = np.column_stack([times, source.values(adata, str(gene))])
         dots(panel, cells, c=fills, alpha=0.3, s=dot_size(len(cells)) / 3)
         for color, (name, trend) in zip(colors, own.groupby("lineage", sort=False), strict=True):
             panel.plot(trend["pseudotime"], trend["mean"], color=color, linewidth=1.8, label=name)

@@ -16,8 +16,9 @@ from matplotlib.patches import Patch
 from .._errors import InputError
 from .._matrix import Array
 from .._object import from_bytes
-from ..tl._data import AnnData, dense, in_memory, obs_column
+from ..tl._data import AnnData, dense, in_memory, obs_column, pd
 from ..tl._engine import reviewed
+from ..tl._genes import Genes
 from ..tl._model import get_atlas
 from ..tl._paths import expression, nearest, stored_paths
 from ._canvas import (
@@ -54,6 +55,8 @@ def trajectories(
     color: str | None = None,
     *,
     basis: str | None = None,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     max_paths: int = 40,
     key: str = "atlas_paths",
     ax: Axes | None = None,
@@ -73,7 +76,7 @@ def trajectories(
         _path_colors(adata, paths)[chosen],
     )
     title = f"{len(lines)} of {len(paths['points'])} trajectories"
-    drawn = backdrop.draw(ax, color, title, faint=True)
+    drawn = backdrop.draw(ax, color, Genes(None, use_raw, gene_symbols), title, faint=True)
     drawn.add_collection(LineCollection(list(lines), colors=colors, linewidths=0.9, alpha=0.85))
     for at, fill in ((np.abs(dense(paths["times"])).argmin(), "white"), (-1, colors)):
         x, y = lines[:, at].T
@@ -89,6 +92,7 @@ def fates(
     adata: AnnData,
     types: str | Sequence[str] | None = None,
     *,
+    groupby: str | None = None,
     basis: str | None = None,
     ncols: int = 4,
     key: str = "atlas_fates",
@@ -97,7 +101,8 @@ def fates(
 ) -> Axes | list[Axes] | None:
     """Colour the cells by the probability of each fate, one panel a type.
 
-    `types` defaults to the terminal ones, or else to all that some cell reaches with 5%.
+    `types` defaults to the terminal ones, or else to all that some cell reaches with 5%. With
+    `groupby`, a column of obs, one panel has the mean probability of each fate in each cluster.
     """
     params = reviewed(adata, "fates", key, "params")["params"]
     table = in_memory(adata.obsm[key])
@@ -106,6 +111,10 @@ def fates(
     names = [str(name).replace("/", "_") for name in np.atleast_1d(types)]
     if absent := [name for name in names if name not in table]:
         raise InputError(f"types has {absent}; the fates are {list(table)}")
+    if groupby is not None:
+        (panel,) = panels([groupby], 1, ax, size=(3 + 0.6 * len(names), 4.5))
+        _mean_fates(panel, table[names], obs_column(adata, groupby))
+        return finish(panel, show, ax)
     use_rep = str(adata.uns[str(params["atlas_key"])]["params"]["use_rep"])
     basis, xy = embedding(adata, basis, use_rep)
     drawn = panels(names, ncols, ax)
@@ -119,6 +128,18 @@ def fates(
         panel.figure.colorbar(marks, ax=panel, label="probability")
         label(panel, basis, name)
     return finish(drawn[0] if len(drawn) == 1 else drawn, show, ax)
+
+
+def _mean_fates(ax: Axes, fates: pd.DataFrame, clusters: pd.Series) -> None:
+    means = fates.groupby(clusters.array, observed=True).mean().dropna()
+    image = ax.imshow(means, cmap="Blues", vmin=0, vmax=1, aspect="auto")
+    for (row, column), mean in np.ndenumerate(means.to_numpy()):
+        color = "white" if mean > 0.6 else "black"
+        ax.text(column, row, f"{mean:.2f}", color=color, size=8, ha="center", va="center")
+    ax.figure.colorbar(image, ax=ax, label="mean probability")
+    ax.set_xticks(range(means.shape[1]), means.columns, rotation=45, ha="right")
+    ax.set_yticks(range(len(means)), map(str, means.index))
+    ax.set(xlabel="fate", ylabel=clusters.name)
 
 
 def terminal_states(
@@ -162,6 +183,8 @@ def genes(
     *,
     path: int | None = None,
     method: Literal["loadings", "neighbors"] | None = None,
+    use_raw: bool | None = None,
+    gene_symbols: str | None = None,
     key: str = "atlas_paths",
     ax: Axes | None = None,
     show: bool | None = None,
@@ -172,7 +195,15 @@ def genes(
     if path is not None and not 0 <= path < n:
         raise InputError(f"path is {path}; pass a number from 0 to {n - 1}")
     chosen = _evenly(n, 100).tolist() if path is None else [path]
-    values = expression(adata, genes, paths=chosen, method=method, key=key)
+    values = expression(
+        adata,
+        genes,
+        paths=chosen,
+        method=method,
+        use_raw=use_raw,
+        gene_symbols=gene_symbols,
+        key=key,
+    )
     low, middle, high = np.percentile(values, [25, 50, 75], axis=0)
     drawn = axes(ax)
     for i, name in enumerate(np.atleast_1d(genes)):

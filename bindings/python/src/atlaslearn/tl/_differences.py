@@ -114,4 +114,4 @@ def compare(
 def _column_name(argument: str, value: object) -> str | None:
     if value is None or isinstance(value, str):
         return value
-    raise InputTypeError(f"{argument} is a {type(value).__name__}; pass the name of a column of obs")
+    raise InputTypeError(f"{argument} is a {type(value).__name__}; pass the name of a column")

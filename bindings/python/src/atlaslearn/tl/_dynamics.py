@@ -122,7 +122,9 @@ def jacobian(
         F._handle,
         points,
         regulators=genes.own_names(adata, regulators, "regulators"),
-        effectors=genes.own_names(adata, regulators if effectors is None else effectors, "effectors"),
+        effectors=genes.own_names(
+            adata, regulators if effectors is None else effectors, "effectors"
+        ),
         n_threads=n_threads,
     )
     if verbose:

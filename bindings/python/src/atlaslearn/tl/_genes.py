@@ -53,8 +53,9 @@ class Genes(NamedTuple):
         names = self.names(adata).astype(str)
         if absent := list(pd.Index(wanted).difference(names, sort=False)):
             listed = ", ".join(f'"{name}"' for name in absent[:5])
-            mend = self._elsewhere(adata, absent[0])
-            raise InputError(f"{argument} has {listed}, which the object lacks{mend}")
+            mend = self.elsewhere(adata, absent[0])
+            lack = "which is not among the names searched" if mend else "which the object lacks"
+            raise InputError(f"{argument} has {listed}, {lack}{mend}")
         if len(twice := names[names.duplicated()].intersection(wanted)):
             raise InputError(
                 f'{argument} has "{twice[0]}", which names several genes; '
@@ -62,14 +63,13 @@ class Genes(NamedTuple):
             )
         return np.asarray(names.get_indexer_for(wanted))
 
-    def _elsewhere(self, adata: AnnData, name: str) -> str:
+    def elsewhere(self, adata: AnnData, name: str) -> str:
         """Say which arguments would find a gene, if any would."""
         for use_raw in (False,) if adata.raw is None else (False, True):
             var = table(Genes(use_raw=use_raw).holder(adata).var)
             for symbols, values in [(None, var.index), *var.items()]:
                 if values.isin([name]).any():
-                    where = "under the names that were searched"
-                    return f" {where}; pass {use_raw=} and gene_symbols={symbols!r}"
+                    return f"; it is found with {use_raw=} and gene_symbols={symbols!r}"
         return ""
 
     def own_names(
