@@ -92,14 +92,19 @@ GetAtlasLeastActionPath <- function(object, key = "atlas_least_action_path") {
 #' @export
 GetAtlasJacobian <- function(object, regulators, effectors = NULL, cells = NULL, velocity = NULL,
                              field = NULL, seed = 0, atlas_key = "atlas", verbose = FALSE,
-                             n_threads = NULL) {
+                             n_threads = NULL, gene_symbols = NULL) {
   where <- atlas_space(object, atlas_key)
   points <- coordinates(where, select_cells(object, where, cells %||% where$cells, "cells"))
   effectors <- effectors %||% regulators
+  own <- function(name, genes) {
+    assay <- reduction_assay(object, where$reduction)
+    json_list(own_genes(object, assay, genes, gene_symbols, name))
+  }
   flow <- kernel_field(object, where, field, velocity, seed, n_threads)
   found <- run_on("atl_dataset_jacobian", list(dataset = dataset(object, where)),
     list(flow$field, input("cells", points)),
-    regulators = json_list(regulators), effectors = json_list(effectors), n_threads = n_threads
+    regulators = own("regulators", regulators), effectors = own("effectors", effectors),
+    n_threads = n_threads
   )
   if (flag("verbose", verbose)) {
     message("the Jacobian of ", flow$text, ", in the genes of ", origin(found))

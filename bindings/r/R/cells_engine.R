@@ -7,6 +7,7 @@ words <- list(
   lineages = "RunAtlasLineages(object)", phase = "RunAtlasPhase(object)",
   integrate = "RunAtlasTrajectories(object)", fixed_points = "RunAtlasFixedPoints(object)",
   least_action_path = "RunAtlasLeastActionPath(object, start, end)",
+  compare = "RunAtlasCompare(object, condition, sample)",
   column = "the column \"{}\"", record = "the record \"{}\""
 )
 
@@ -15,13 +16,14 @@ words <- list(
 run_step <- function(.step, .object, .atlas_key, .arguments = list(), ...,
                      where = stored_space(.object, .atlas_key), velocity = NULL, field = NULL,
                      groupby = NULL, starts = NULL, key_added = NULL, verbose = FALSE,
-                     progress = NULL) {
+                     progress = NULL, tested = NULL) {
   if (!missing(verbose)) progress <- progress_for(verbose) %||% progress
   force(where)
   if (!is.null(field)) fitted_field(field, velocity)
   flow <- velocity_items(.object, where, velocity)
   fetch <- function(asked) fetch_value(.object, where, asked, .arguments, groupby)
   held <- list(dataset = dataset(.object, where, first = flow$items))
+  held$tested <- tested
   found <- run_on("atl_cells_step", held, list(field), ...,
     step = .step, atlas_key = .atlas_key, key_added = if (!is.null(key_added)) key_name(key_added),
     field = flow$name, groupby = groupby, columns = json(column_kinds(.object, starts)),

@@ -12,17 +12,18 @@
 #' @inherit RunAtlasTrajectories examples
 #' @export
 GetAtlasExpression <- function(object, genes = NULL, paths = NULL, method = NULL,
-                               key = "atlas_paths", verbose = FALSE) {
+                               key = "atlas_paths", verbose = FALSE, gene_symbols = NULL) {
   record <- GetAtlasTrajectories(object, key)
   where <- paths_space(object, record)
   n <- nrow(record$points)
   points <- record$points[positions("paths", paths %||% seq_len(n), n), , , drop = FALSE]
-  assay <- assay_for(object, where$reduction, genes)
+  own <- own_genes(object, reduction_assay(object, where$reduction), genes, gene_symbols)
+  assay <- assay_for(object, where$reduction, own)
   found <- run_on("atl_dataset_expression", list(dataset = dataset(object, where, assay)),
-    list(path_points(points)), genes = json_list(genes), method = method
+    list(path_points(points)), genes = json_list(own), method = method
   )
   if (flag("verbose", verbose)) message("the expression of ", origin(found))
-  genes <- genes %||% main_matrix(object, assay)$genes
+  genes <- genes %||% gene_names(object, assay, gene_symbols)
   sizes <- c(dim(points)[1:2], length(genes))
   array(found$arrays$values, sizes, list(rownames(points), NULL, genes))
 }

@@ -59,36 +59,38 @@ GetAtlasLineages <- function(object, key = "atlas_lineages") {
 #' @export
 GetAtlasDrivers <- function(object, fate, cells = NULL, assay = NULL, groupby = NULL, seed = 0,
                             atlas_key = "atlas", verbose = TRUE, n_threads = NULL,
-                            group.by = NULL) { # nolint: object_name_linter.
+                            group.by = NULL, # nolint: object_name_linter.
+                            gene_symbols = NULL) {
   groupby <- column_meant(object, groupby, group.by)
   where <- stored_space(object, atlas_key)
   probability <- run_step("probability", object, atlas_key, list(cells = cells),
     where = where, fate = as.character(fate), groupby = groupby, seed = seed, verbose = verbose,
     n_threads = n_threads
   )$results$probability
-  held <- list(dataset = dataset(object, where, an_assay(object, assay)))
+  held <- list(dataset = expression_dataset(object, where, assay, gene_symbols))
   found <- run_on("atl_dataset_drivers", held, list(column("fate", probability)),
     n_threads = n_threads
   )$arrays
-  data.frame(found[-1], row.names = make.unique(main_matrix(object, assay)$genes)[found$gene])
+  names <- make.unique(gene_names(object, assay, gene_symbols))
+  data.frame(found[-1], row.names = names[found$gene])
 }
 
 #' @rdname RunAtlasLineages
 #' @export
 GetAtlasGeneTrends <- function(object, genes = NULL, assay = NULL, n_points = 100,
-                               key = "atlas_lineages", n_threads = NULL) {
+                               key = "atlas_lineages", n_threads = NULL, gene_symbols = NULL) {
   record <- GetAtlasLineages(object, key)
   where <- stored_space(object, record$params$atlas_key)
   tables <- lapply(unname(record[c("weights", "pseudotime")]), function(values) {
     input("the lineages", at_cells(values, where$cells))
   })
-  held <- list(dataset = dataset(object, where, an_assay(object, assay)))
+  held <- list(dataset = expression_dataset(object, where, assay, gene_symbols))
   found <- run_on("atl_dataset_trends", held, tables,
     genes = json_list(genes), n_points = n_points, n_threads = n_threads
   )$arrays
   rows <- expand.grid(
     pseudotime = seq(0, 1, length.out = n_points),
-    gene = genes %||% main_matrix(object, assay)$genes, lineage = colnames(record$weights)
+    gene = genes %||% gene_names(object, assay, gene_symbols), lineage = colnames(record$weights)
   )
   data.frame(rows[3:1], lapply(found, function(values) c(aperm(values))))
 }

@@ -105,12 +105,13 @@ run_on <- function(.operation, .datasets, .arguments, ..., .fetch = NULL, n_thre
   }
   found <- run(.operation, .arguments, c(lapply(.datasets, `[[`, "inventory"), list(...)))
   job <- found$handle
-  if (!is.null(found$arrays$asked_sparse)) {
-    whole <- items[[found$arrays$asked_sparse]]$whole
-    parts <- lapply(list(whole@p, whole@i, whole@x), function(part) column("the genes", part))
-    found <- run("atl_job_tell_sparse", c(list(job), parts), list())
-  }
-  while (!is.null(found$arrays$asked_item) || !is.null(found$info$asked)) {
+  while (!is.null(found$arrays$asked_item %||% found$arrays$asked_sparse %||% found$info$asked)) {
+    if (!is.null(found$arrays$asked_sparse)) {
+      whole <- items[[found$arrays$asked_sparse]]$whole
+      parts <- lapply(list(whole@p, whole@i, whole@x), function(part) column("the genes", part))
+      found <- run("atl_job_tell_sparse", c(list(job), parts), list())
+      next
+    }
     reply <- if (is.null(found$info$asked)) {
       item <- items[[found$arrays$asked_item]]
       list(input(item$fields$label, item$read(found$arrays$asked_rows, found$arrays$asked_columns)))

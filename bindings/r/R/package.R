@@ -47,6 +47,8 @@
 #'   `Idents()` if you have set them, `seurat_clusters`, `leiden` and `louvain`. Here and in `start`
 #'   and `color`, `"ident"` stands for `Idents()`.
 #' @param group.by Seurat's name for `groupby` or, in a plot, for `color`.
+#' @param gene_symbols A column of the table of genes (`rowData()`, or an assay's own in Seurat) to
+#'   name the genes by.
 #' @param verbose Whether to say what was done, and to show progress.
 #' @name shared_arguments
 #' @keywords internal

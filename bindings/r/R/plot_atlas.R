@@ -10,7 +10,8 @@
 #' PlotAtlasCharts(cells)
 #' @export
 PlotAtlasCharts <- function(object, color = NULL, basis = NULL, atlas_key = "atlas",
-                            group.by = NULL) { # nolint: object_name_linter.
+                            group.by = NULL, # nolint: object_name_linter.
+                            gene_symbols = NULL) {
   color <- column_meant(object, NULL, group.by) %||% color
   where <- atlas_space(object, atlas_key)
   A <- where$atlas
@@ -23,7 +24,7 @@ PlotAtlasCharts <- function(object, color = NULL, basis = NULL, atlas_key = "atl
   # A subset may have no cell in a chart.
   centres <- stats::na.omit(centres)
   embedding_plot(on, sprintf("%d charts of dimension %d", A$n_charts, A$dim)) +
-    cell_layers(object, on, color %||% chart_column, legend = !is.null(color)) +
+    cell_layers(object, on, color %||% chart_column, gene_symbols, legend = !is.null(color)) +
     ggplot2::geom_segment(
       ggplot2::aes(xend = .data$to.x, yend = .data$to.y), stats::na.omit(links),
       linewidth = 0.25, alpha = 0.4

@@ -18,18 +18,20 @@
 #' PlotAtlasTree(cells, "MS4A1")
 #' @export
 PlotAtlasBranches <- function(object, color = NULL, basis = NULL, key = "atlas",
-                              group.by = NULL) { # nolint: object_name_linter.
+                              group.by = NULL, # nolint: object_name_linter.
+                              gene_symbols = NULL) {
   color <- column_meant(object, NULL, group.by) %||% color
   graph <- laid_out_graph("branches", object, basis, key)
   embedding_plot(graph$on, "branches") +
-    cell_layers(object, graph$on, color, faint = TRUE) +
+    cell_layers(object, graph$on, color, gene_symbols, faint = TRUE) +
     graph_layers(graph, graph$on$xy, arrows = graph$from != graph$to)
 }
 
 #' @rdname PlotAtlasBranches
 #' @export
 PlotAtlasTree <- function(object, color = NULL, key = "atlas",
-                          group.by = NULL) { # nolint: object_name_linter.
+                          group.by = NULL, # nolint: object_name_linter.
+                          gene_symbols = NULL) {
   color <- column_meant(object, NULL, group.by) %||% color
   graph <- laid_out_graph("tree", object, NULL, key)
   on <- graph$on
@@ -40,7 +42,7 @@ PlotAtlasTree <- function(object, color = NULL, key = "atlas",
   breaks <- pretty(graph$times)
   ggplot2::ggplot(mapping = ggplot2::aes(.data$x, .data$y)) +
     ggplot2::theme_classic() +
-    cell_layers(object, on, color, faint = TRUE) +
+    cell_layers(object, on, color, gene_symbols, faint = TRUE) +
     graph_layers(graph, on$xy, arrows = graph$nodes$x[graph$from] > graph$nodes$x[graph$to]) +
     ggplot2::scale_x_continuous(breaks = breaks, expand = ggplot2::expansion(c(0.05, name_room))) +
     ggplot2::scale_y_continuous(breaks = NULL, expand = ggplot2::expansion(add = 0.25)) +

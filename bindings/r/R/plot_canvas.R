@@ -35,13 +35,13 @@ embedding_plot <- function(on, title = NULL) {
 }
 
 # Layers that draw the cells, coloured by a column or by a gene. Types are faint under curves.
-cell_layers <- function(object, on, color, legend = TRUE, faint = FALSE) {
+cell_layers <- function(object, on, color, gene_symbols = NULL, legend = TRUE, faint = FALSE) {
   cells <- on$xy
   size <- dot_size(nrow(cells))
   if (is.null(color)) {
     return(ggplot2::geom_point(data = cells, colour = "grey80", size = size, shape = 16))
   }
-  cells$value <- color_values(object, color, on)
+  cells$value <- color_values(object, color, on, gene_symbols)
   scale <- if (is.numeric(cells$value)) {
     number_scale(object, color)
   } else {
@@ -56,11 +56,12 @@ cell_layers <- function(object, on, color, legend = TRUE, faint = FALSE) {
   list(ggplot2::geom_point(dots, cells, size = size, shape = 16, alpha = alpha), scale)
 }
 
-color_values <- function(object, color, on) {
+color_values <- function(object, color, on, gene_symbols) {
   if (is_name(color) && color %in% colnames(cell_table(object))) {
     values <- cell_column(object, color, on$cells)
     return(if (is.numeric(values)) replace(values, is.infinite(values), NA) else factor(values))
   }
+  color <- own_genes(object, reduction_assay(object, on$space), color, gene_symbols, "color")
   held <- main_matrix(object, assay_for(object, on$space, color))
   if (!is_name(color) || !color %in% held$genes) {
     bad_input("color is %s; pass a column of the cells, or a gene", listing(color))

@@ -21,7 +21,8 @@
 #' @export
 PlotAtlasStreamlines <- function(object, color = NULL, basis = NULL, density = 1, velocity = NULL,
                                  field = NULL, atlas_key = "atlas",
-                                 group.by = NULL) { # nolint: object_name_linter.
+                                 group.by = NULL, # nolint: object_name_linter.
+                                 gene_symbols = NULL) {
   color <- column_meant(object, NULL, group.by) %||% color
   where <- atlas_space(object, atlas_key)
   on <- canvas(object, where, basis)
@@ -33,7 +34,7 @@ PlotAtlasStreamlines <- function(object, color = NULL, basis = NULL, density = 1
   head <- ggplot2::arrow(20, ggplot2::unit(0.06, "inches"), type = "closed")
   each <- ggplot2::aes(group = .data$line)
   embedding_plot(on, "streamlines") +
-    cell_layers(object, on, color) +
+    cell_layers(object, on, color, gene_symbols) +
     ggplot2::geom_path(each, lines, linewidth = 0.25) +
     ggplot2::geom_path(each, lines[sort(c(middles, middles + 1)), ], linewidth = 0.25, arrow = head)
 }
@@ -41,7 +42,8 @@ PlotAtlasStreamlines <- function(object, color = NULL, basis = NULL, density = 1
 #' @rdname PlotAtlasStreamlines
 #' @export
 PlotAtlasFixedPoints <- function(object, color = NULL, basis = NULL, key = "atlas_fixed_points",
-                                 group.by = NULL) { # nolint: object_name_linter.
+                                 group.by = NULL, # nolint: object_name_linter.
+                                 gene_symbols = NULL) {
   color <- column_meant(object, NULL, group.by) %||% color
   record <- GetAtlasFixedPoints(object, key)
   where <- atlas_space(object, record$params$atlas_key)
@@ -51,7 +53,7 @@ PlotAtlasFixedPoints <- function(object, color = NULL, basis = NULL, key = "atla
   names <- sprintf("%d: %s", seq_along(types), ifelse(is.na(types), paste(points$stability), types))
   marks <- c(attractor = 16, saddle = 4, repeller = 1, neutral = 5)
   embedding_plot(on, paste(nrow(points), "fixed points")) +
-    cell_layers(object, on, color) +
+    cell_layers(object, on, color, gene_symbols) +
     ggplot2::geom_point(ggplot2::aes(shape = .data$stability), points, size = 4, stroke = 1.2) +
     ggplot2::scale_shape_manual(NULL, values = marks) +
     name_points(names, points, on$xy)
@@ -61,14 +63,15 @@ PlotAtlasFixedPoints <- function(object, color = NULL, basis = NULL, key = "atla
 #' @export
 PlotAtlasLeastActionPath <- function(object, color = NULL, basis = NULL,
                                      key = "atlas_least_action_path",
-                                     group.by = NULL) { # nolint: object_name_linter.
+                                     group.by = NULL, # nolint: object_name_linter.
+                                     gene_symbols = NULL) {
   color <- column_meant(object, NULL, group.by) %||% color
   record <- GetAtlasLeastActionPath(object, key)
   where <- atlas_space(object, record$params$atlas_key)
   on <- canvas(object, where, basis)
   line <- data.frame(trace_lines(on, where, record$points), cost = c(diff(record$actions), 0))
   embedding_plot(on, sprintf("least action: %.3g", record$action)) +
-    cell_layers(object, on, color) +
+    cell_layers(object, on, color, gene_symbols) +
     ggplot2::geom_path(ggplot2::aes(linewidth = .data$cost), line, lineend = "round") +
     ggplot2::scale_linewidth(range = c(0.4, 2), guide = "none") +
     end_marks(line[1, ], utils::tail(line, 1), 3)
@@ -77,9 +80,11 @@ PlotAtlasLeastActionPath <- function(object, color = NULL, basis = NULL,
 #' @rdname PlotAtlasStreamlines
 #' @export
 PlotAtlasJacobian <- function(object, regulators, effectors = NULL, basis = NULL, velocity = NULL,
-                              field = NULL, atlas_key = "atlas") {
+                              field = NULL, atlas_key = "atlas", gene_symbols = NULL) {
   on <- canvas(object, atlas_space(object, atlas_key), basis)
-  values <- GetAtlasJacobian(object, regulators, effectors, NULL, velocity, field, 0, atlas_key)
+  values <- GetAtlasJacobian(object, regulators, effectors, NULL, velocity, field, 0, atlas_key,
+    gene_symbols = gene_symbols
+  )
   names(dimnames(values)) <- c("cell", "effector", "regulator")
   cells <- data.frame(on$xy, as.data.frame.table(values), row.names = NULL)
   embedding_plot(on) +

@@ -23,7 +23,8 @@
 #' PlotAtlasGeneTrends(cells, c("MS4A1", "S100A9"))
 #' @export
 PlotAtlasLineages <- function(object, color = NULL, basis = NULL, key = "atlas_lineages",
-                              group.by = NULL) { # nolint: object_name_linter.
+                              group.by = NULL, # nolint: object_name_linter.
+                              gene_symbols = NULL) {
   color <- column_meant(object, NULL, group.by) %||% color
   record <- GetAtlasLineages(object, key)
   where <- atlas_space(object, record$params$atlas_key)
@@ -33,7 +34,7 @@ PlotAtlasLineages <- function(object, color = NULL, basis = NULL, key = "atlas_l
   colors <- lineage_colors(object, names, record$params$atlas_key)
   tips <- utils::tail(lines, length(names))
   embedding_plot(on, "lineages") +
-    cell_layers(object, on, color, faint = TRUE) +
+    cell_layers(object, on, color, gene_symbols, faint = TRUE) +
     Map(curve_layers, split(lines, seq_along(names)), colors) +
     end_marks(utils::head(lines, length(names)), tips, 3.4, colors) +
     name_points(names, tips, on$xy, lines)
@@ -42,9 +43,11 @@ PlotAtlasLineages <- function(object, color = NULL, basis = NULL, key = "atlas_l
 #' @rdname PlotAtlasLineages
 #' @export
 PlotAtlasDrivers <- function(object, fate, n_genes = 15, cells = NULL, assay = NULL,
-                             atlas_key = "atlas") {
+                             atlas_key = "atlas", gene_symbols = NULL) {
   needs("ggplot2")
-  ranked <- GetAtlasDrivers(object, fate, cells, assay, atlas_key = atlas_key, verbose = FALSE)
+  ranked <- GetAtlasDrivers(object, fate, cells, assay,
+    atlas_key = atlas_key, verbose = FALSE, gene_symbols = gene_symbols
+  )
   first <- utils::head(ranked, a_count("n_genes", n_genes))
   first$gene <- factor(rownames(first), rev(rownames(first)))
   own <- unname(lineage_colors(object, fate, atlas_key))
@@ -61,13 +64,14 @@ PlotAtlasDrivers <- function(object, fate, n_genes = 15, cells = NULL, assay = N
 
 #' @rdname PlotAtlasLineages
 #' @export
-PlotAtlasGeneTrends <- function(object, genes, assay = NULL, ncols = 4, key = "atlas_lineages") {
+PlotAtlasGeneTrends <- function(object, genes, assay = NULL, ncols = 4, key = "atlas_lineages",
+                                gene_symbols = NULL) {
   needs("ggplot2")
-  trends <- GetAtlasGeneTrends(object, unique(genes), assay, key = key)
+  trends <- GetAtlasGeneTrends(object, unique(genes), assay, key = key, gene_symbols = gene_symbols)
   # The trends have already warned of a result that is out of date.
   record <- suppressWarnings(GetAtlasLineages(object, key))
   colors <- lineage_colors(object, levels(trends$lineage), record$params$atlas_key)
-  cells <- trend_cells(object, unique(genes), assay, record)
+  cells <- trend_cells(object, unique(genes), assay, record, gene_symbols)
   band <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$lineage)
   ggplot2::ggplot(trends, ggplot2::aes(.data$pseudotime, .data$mean)) +
     ggplot2::geom_point(ggplot2::aes(colour = .data$lineage), cells,
@@ -89,19 +93,20 @@ PlotAtlasGeneTrends <- function(object, genes, assay = NULL, ncols = 4, key = "a
 shared_weight <- 0.5
 
 # The cells' expression of each gene, at their times in their likeliest lineages.
-trend_cells <- function(object, genes, assay, record) {
+trend_cells <- function(object, genes, assay, record, gene_symbols) {
   where <- stored_space(object, record$params$atlas_key)
   weights <- at_cells(record$weights, where$cells)
   weights[is.na(weights)] <- 0
   own <- cbind(seq_along(where$cells), max.col(weights, "first"))
   shared <- rowSums(weights >= shared_weight * weights[own]) > 1
   held <- main_matrix(object, assay)
-  genes <- genes %||% held$genes
+  names <- gene_names(object, assay, gene_symbols)
+  genes <- genes %||% names
   cells <- data.frame(
     pseudotime = at_cells(record$pseudotime, where$cells)[own],
     lineage = factor(replace(colnames(weights)[own[, 2]], shared, NA), colnames(weights)),
     gene = factor(rep(genes, each = nrow(own)), genes),
-    mean = c(gene_reader(held, where$cells)(own[, 1], match(genes, held$genes)))
+    mean = c(gene_reader(held, where$cells)(own[, 1], match(genes, names)))
   )
   cells[is.finite(cells$pseudotime + cells$mean), ]
 }

@@ -23,7 +23,8 @@
 #' @export
 PlotAtlasTrajectories <- function(object, color = NULL, basis = NULL, max_paths = 40,
                                   key = "atlas_paths",
-                                  group.by = NULL) { # nolint: object_name_linter.
+                                  group.by = NULL, # nolint: object_name_linter.
+                                  gene_symbols = NULL) {
   color <- column_meant(object, NULL, group.by) %||% color
   paths <- GetAtlasTrajectories(object, key)
   where <- paths_space(object, paths)
@@ -41,7 +42,7 @@ PlotAtlasTrajectories <- function(object, color = NULL, basis = NULL, max_paths 
     path = seq_len(n), time = rep(paths$times, each = n), end = ends
   )
   embedding_plot(on, sprintf("%d of %d trajectories", n, nrow(paths$points))) +
-    cell_layers(object, on, color, faint = TRUE) +
+    cell_layers(object, on, color, gene_symbols, faint = TRUE) +
     ggplot2::geom_path(ggplot2::aes(group = .data$path), lines,
       colour = own[lines$path], linewidth = 0.4, alpha = 0.85
     ) +
@@ -62,12 +63,13 @@ a_count <- function(name, value) {
 
 #' @rdname PlotAtlasTrajectories
 #' @export
-PlotAtlasGenes <- function(object, genes, path = NULL, method = NULL, key = "atlas_paths") {
+PlotAtlasGenes <- function(object, genes, path = NULL, method = NULL, key = "atlas_paths",
+                           gene_symbols = NULL) {
   needs("ggplot2")
   paths <- GetAtlasTrajectories(object, key)
   n <- nrow(paths$points)
   chosen <- positions("path", path %||% evenly(n, 100), n)
-  values <- GetAtlasExpression(object, genes, chosen, method, key)
+  values <- GetAtlasExpression(object, genes, chosen, method, key, gene_symbols = gene_symbols)
   quartiles <- matrix(apply(values, 2:3, stats::quantile, 1:3 / 4, names = FALSE), 3)
   curves <- data.frame(
     time = paths$times, gene = factor(rep(genes, each = length(paths$times)), unique(genes)),
@@ -122,13 +124,15 @@ PlotAtlasDistances <- function(object, n_times = 10, key = "atlas_paths") {
 #' @param types By default the terminal ones, or else all that some cell reaches with 5%.
 #' @param ncols The most panels in a row.
 #' @param key The key under which [RunAtlasFates()] stored the fates.
+#' @param groupby A column of clusters. With it, one panel has each fate's mean probability in each.
 #' @return A ggplot.
 #' @examplesIf all(vapply(c("SeuratObject", "ggplot2"), requireNamespace, NA, quietly = TRUE))
 #' cells <- RunAtlas(SeuratObject::pbmc_small, dims = 1:5, dim = 2, n_charts = 3)
 #' velocity <- -SeuratObject::Embeddings(cells, "pca") # made up: towards the middle
 #' PlotAtlasFates(RunAtlasFates(cells, 1:20, groupby = "groups", n_paths = 5, velocity = velocity))
 #' @export
-PlotAtlasFates <- function(object, types = NULL, basis = NULL, ncols = 4, key = "atlas_fates") {
+PlotAtlasFates <- function(object, types = NULL, basis = NULL, ncols = 4, key = "atlas_fates",
+                           groupby = NULL) {
   fates <- GetAtlasFates(object, key)
   table <- fates$probability
   highest <- apply(table, 2, max, 0, na.rm = TRUE)
@@ -136,6 +140,10 @@ PlotAtlasFates <- function(object, types = NULL, basis = NULL, ncols = 4, key = 
   types <- unique(as.character(types))
   if (length(types) == 0 || !all(types %in% colnames(table))) {
     bad_input("types has %s; the fates are %s", listing(types), listing(colnames(table), 30))
+  }
+  if (!is.null(groupby)) {
+    clusters <- cell_column(object, groupby, rownames(table))
+    return(mean_fates_plot(table[, types, drop = FALSE], clusters, groupby))
   }
   on <- canvas(object, atlas_space(object, fates$params$atlas_key), basis)
   n <- nrow(on$xy)
@@ -161,6 +169,21 @@ PlotAtlasFates <- function(object, types = NULL, basis = NULL, ncols = 4, key = 
     ggplot2::scale_fill_gradient(low = shade(bar, palest), high = bar, limits = c(0, top)) +
     ggplot2::facet_wrap("type", ncol = min(length(types), a_count("ncols", ncols))) +
     ggplot2::theme(strip.background = ggplot2::element_blank())
+}
+
+mean_fates_plot <- function(fates, clusters, groupby) {
+  needs("ggplot2")
+  by <- list(cluster = rep(factor(clusters), ncol(fates)), fate = col(fates, as.factor = TRUE))
+  means <- stats::na.omit(as.data.frame.table(tapply(fates, by, mean, na.rm = TRUE)))
+  ggplot2::ggplot(means, ggplot2::aes(.data$fate, .data$cluster, fill = .data$Freq)) +
+    ggplot2::geom_tile() +
+    ggplot2::geom_text(ggplot2::aes(label = sprintf("%.2f", .data$Freq)),
+      colour = ifelse(means$Freq > 0.6, "white", "black"), size = 3
+    ) +
+    ggplot2::scale_fill_gradient("mean\nprobability", low = "white", high = "#08306b") +
+    ggplot2::expand_limits(fill = 0:1) +
+    ggplot2::scale_y_discrete(groupby, limits = rev) +
+    ggplot2::theme_classic()
 }
 
 #' Plot terminal and initial states

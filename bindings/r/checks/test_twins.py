@@ -20,6 +20,7 @@ RENAMED = {
     "VectorField.jacobian": "atlas_field_jacobian",
     "tl.analyze": "RunAtlasAnalysis",
     "tl.drivers": "GetAtlasDrivers",
+    "tl.dynamic_genes": "GetAtlasDynamicGenes",
     "tl.expression": "GetAtlasExpression",
     "tl.gene_trends": "GetAtlasGeneTrends",
     "tl.get_atlas": "GetAtlas",
@@ -37,7 +38,7 @@ SPELLINGS = {"adata": "object", "random_state": "seed", "n_pcs": "dims", "X": "n
 SPELLINGS.update(field="velocity", layer="assay")
 # Python's slice(None) is "all".
 OTHER_DEFAULTS = {("tl.expression", "paths"): None}
-DROPPED = {"self", "copy", "ax", "show", "options", "use_rep"}
+DROPPED = {"self", "copy", "ax", "show", "options", "use_rep", "use_raw"}
 
 LIST_FORMALS = """
 space <- asNamespace("atlaslearn")

@@ -10,7 +10,8 @@ GetAtlasExpression(
   paths = NULL,
   method = NULL,
   key = "atlas_paths",
-  verbose = FALSE
+  verbose = FALSE,
+  gene_symbols = NULL
 )
 }
 \arguments{
@@ -27,6 +28,9 @@ nearest cells.}
 \item{key}{The key under which \code{\link[=RunAtlasTrajectories]{RunAtlasTrajectories()}} stored the paths.}
 
 \item{verbose}{Whether to say what was done, and to show progress.}
+
+\item{gene_symbols}{A column of the table of genes (\code{rowData()}, or an assay's own in Seurat) to
+name the genes by.}
 }
 \value{
 An array of paths x times x genes, in the units of Seurat's \code{data} or of \code{logcounts}.

@@ -10,10 +10,17 @@ PlotAtlasBranches(
   color = NULL,
   basis = NULL,
   key = "atlas",
-  group.by = NULL
+  group.by = NULL,
+  gene_symbols = NULL
 )
 
-PlotAtlasTree(object, color = NULL, key = "atlas", group.by = NULL)
+PlotAtlasTree(
+  object,
+  color = NULL,
+  key = "atlas",
+  group.by = NULL,
+  gene_symbols = NULL
+)
 }
 \arguments{
 \item{object}{A Seurat object (version 4 or 5) or a SingleCellExperiment, with cell names.}
@@ -25,6 +32,9 @@ PlotAtlasTree(object, color = NULL, key = "atlas", group.by = NULL)
 \item{key}{The \code{key_added} of \code{\link[=RunAtlasBranches]{RunAtlasBranches()}}, if it had one.}
 
 \item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
+
+\item{gene_symbols}{A column of the table of genes (\code{rowData()}, or an assay's own in Seurat) to
+name the genes by.}
 }
 \value{
 A ggplot.

@@ -9,7 +9,8 @@ PlotAtlasCharts(
   color = NULL,
   basis = NULL,
   atlas_key = "atlas",
-  group.by = NULL
+  group.by = NULL,
+  gene_symbols = NULL
 )
 }
 \arguments{
@@ -22,6 +23,9 @@ PlotAtlasCharts(
 \item{atlas_key}{The key under which \code{\link[=RunAtlas]{RunAtlas()}} stored the atlas.}
 
 \item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
+
+\item{gene_symbols}{A column of the table of genes (\code{rowData()}, or an assay's own in Seurat) to
+name the genes by.}
 }
 \value{
 A ggplot.

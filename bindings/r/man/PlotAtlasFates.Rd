@@ -9,7 +9,8 @@ PlotAtlasFates(
   types = NULL,
   basis = NULL,
   ncols = 4,
-  key = "atlas_fates"
+  key = "atlas_fates",
+  groupby = NULL
 )
 }
 \arguments{
@@ -22,6 +23,8 @@ PlotAtlasFates(
 \item{ncols}{The most panels in a row.}
 
 \item{key}{The key under which \code{\link[=RunAtlasFates]{RunAtlasFates()}} stored the fates.}
+
+\item{groupby}{A column of clusters. With it, one panel has each fate's mean probability in each.}
 }
 \value{
 A ggplot.

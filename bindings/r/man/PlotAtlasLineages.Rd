@@ -11,7 +11,8 @@ PlotAtlasLineages(
   color = NULL,
   basis = NULL,
   key = "atlas_lineages",
-  group.by = NULL
+  group.by = NULL,
+  gene_symbols = NULL
 )
 
 PlotAtlasDrivers(
@@ -20,7 +21,8 @@ PlotAtlasDrivers(
   n_genes = 15,
   cells = NULL,
   assay = NULL,
-  atlas_key = "atlas"
+  atlas_key = "atlas",
+  gene_symbols = NULL
 )
 
 PlotAtlasGeneTrends(
@@ -28,7 +30,8 @@ PlotAtlasGeneTrends(
   genes,
   assay = NULL,
   ncols = 4,
-  key = "atlas_lineages"
+  key = "atlas_lineages",
+  gene_symbols = NULL
 )
 }
 \arguments{
@@ -41,6 +44,9 @@ PlotAtlasGeneTrends(
 \item{key}{The key under which \code{\link[=RunAtlasLineages]{RunAtlasLineages()}} stored the lineages.}
 
 \item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
+
+\item{gene_symbols}{A column of the table of genes (\code{rowData()}, or an assay's own in Seurat) to
+name the genes by.}
 
 \item{fate}{A stored fate. Otherwise it is solved for, as a terminal state or as a cell type
 beside those.}

@@ -15,7 +15,8 @@ PlotAtlasStreamlines(
   velocity = NULL,
   field = NULL,
   atlas_key = "atlas",
-  group.by = NULL
+  group.by = NULL,
+  gene_symbols = NULL
 )
 
 PlotAtlasFixedPoints(
@@ -23,7 +24,8 @@ PlotAtlasFixedPoints(
   color = NULL,
   basis = NULL,
   key = "atlas_fixed_points",
-  group.by = NULL
+  group.by = NULL,
+  gene_symbols = NULL
 )
 
 PlotAtlasLeastActionPath(
@@ -31,7 +33,8 @@ PlotAtlasLeastActionPath(
   color = NULL,
   basis = NULL,
   key = "atlas_least_action_path",
-  group.by = NULL
+  group.by = NULL,
+  gene_symbols = NULL
 )
 
 PlotAtlasJacobian(
@@ -41,7 +44,8 @@ PlotAtlasJacobian(
   basis = NULL,
   velocity = NULL,
   field = NULL,
-  atlas_key = "atlas"
+  atlas_key = "atlas",
+  gene_symbols = NULL
 )
 }
 \arguments{
@@ -66,6 +70,9 @@ in place of \code{velocity}.}
 \item{atlas_key}{The key under which \code{\link[=RunAtlas]{RunAtlas()}} stored the atlas.}
 
 \item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
+
+\item{gene_symbols}{A column of the table of genes (\code{rowData()}, or an assay's own in Seurat) to
+name the genes by.}
 
 \item{key}{The key under which the result was stored.}
 

@@ -12,10 +12,18 @@ PlotAtlasTrajectories(
   basis = NULL,
   max_paths = 40,
   key = "atlas_paths",
-  group.by = NULL
+  group.by = NULL,
+  gene_symbols = NULL
 )
 
-PlotAtlasGenes(object, genes, path = NULL, method = NULL, key = "atlas_paths")
+PlotAtlasGenes(
+  object,
+  genes,
+  path = NULL,
+  method = NULL,
+  key = "atlas_paths",
+  gene_symbols = NULL
+)
 
 PlotAtlasDistances(object, n_times = 10, key = "atlas_paths")
 }
@@ -31,6 +39,9 @@ PlotAtlasDistances(object, n_times = 10, key = "atlas_paths")
 \item{key}{The key under which \code{\link[=RunAtlasTrajectories]{RunAtlasTrajectories()}} stored the paths.}
 
 \item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
+
+\item{gene_symbols}{A column of the table of genes (\code{rowData()}, or an assay's own in Seurat) to
+name the genes by.}
 
 \item{genes}{Names of genes.}
 

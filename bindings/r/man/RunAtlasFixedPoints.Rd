@@ -51,7 +51,8 @@ GetAtlasJacobian(
   seed = 0,
   atlas_key = "atlas",
   verbose = FALSE,
-  n_threads = NULL
+  n_threads = NULL,
+  gene_symbols = NULL
 )
 }
 \arguments{
@@ -93,6 +94,9 @@ the most central of them.}
 \item{regulators, effectors}{Names of genes of the PCA. By default the second are the first.}
 
 \item{cells}{Cells, chosen as for \code{\link[=RunAtlasTrajectories]{RunAtlasTrajectories()}}; by default, all.}
+
+\item{gene_symbols}{A column of the table of genes (\code{rowData()}, or an assay's own in Seurat) to
+name the genes by.}
 }
 \value{
 The \code{Run} functions give the object. \code{GetAtlasFixedPoints()} and

@@ -34,7 +34,8 @@ GetAtlasDrivers(
   atlas_key = "atlas",
   verbose = TRUE,
   n_threads = NULL,
-  group.by = NULL
+  group.by = NULL,
+  gene_symbols = NULL
 )
 
 GetAtlasGeneTrends(
@@ -43,7 +44,8 @@ GetAtlasGeneTrends(
   assay = NULL,
   n_points = 100,
   key = "atlas_lineages",
-  n_threads = NULL
+  n_threads = NULL,
+  gene_symbols = NULL
 )
 }
 \arguments{
@@ -88,6 +90,9 @@ beside those.}
 \item{cells}{The cells to compare, chosen like \code{start}; by default, all.}
 
 \item{assay}{The assay of the genes. By default Seurat's active one, or \code{logcounts}.}
+
+\item{gene_symbols}{A column of the table of genes (\code{rowData()}, or an assay's own in Seurat) to
+name the genes by.}
 
 \item{genes}{Names of genes; by default, all.}
 

@@ -43,6 +43,9 @@ and \code{color}, \code{"ident"} stands for \code{Idents()}.}
 
 \item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
 
+\item{gene_symbols}{A column of the table of genes (\code{rowData()}, or an assay's own in Seurat) to
+name the genes by.}
+
 \item{verbose}{Whether to say what was done, and to show progress.}
 }
 \description{
