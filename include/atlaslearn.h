@@ -749,6 +749,28 @@ atl_status atl_analyze(atl_handle atlas, const atl_matrix *cells, const atl_matr
                        const atl_matrix *types, const char *options, atl_result *result,
                        atl_progress *progress, atl_error *error);
 
+/* Tests each column of expression (n x genes, normalised and logged) for a change along any of the
+ * lineages whose weights and pseudotime (each n x k) are given. cells are those they were found in.
+ * Options: "between" (false): test for a difference between the two lineages instead.
+ * Result, the genes with q < 0.05 first and by size: "gene" and "lineage" (int32), "effect",
+ * "p_value", "q_value" and "peak". info: "group", the name of each one's shape, or "". */
+atl_status atl_dynamic_genes(const atl_matrix *cells, const atl_matrix *expression,
+                             const atl_matrix *weights, const atl_matrix *pseudotime,
+                             const char *options, atl_result *result, atl_progress *progress,
+                             atl_error *error);
+
+/* Holds each condition against the first, with the samples as replicates. branch, pseudotime and
+ * fates are from atl_analyze of all the cells. condition, sample and block (each n x 1) number the
+ * cells' groups, negative for none. expression, fates, sample and block may be NULL. Options: "seed".
+ * Result, for the c other conditions: "enrichment" (n x c), and "branch_effect", "branch_p_value"
+ * and "branch_q_value" (c x branches), with the same for "fate" and "gene" if those were given.
+ * info: "conditions" that have cells, in order; the "reason" why any p-values are NaN, or "". */
+atl_status atl_compare(atl_handle atlas, const atl_matrix *cells, const atl_matrix *expression,
+                       const atl_matrix *branch, const atl_matrix *pseudotime,
+                       const atl_matrix *fates, const atl_matrix *condition,
+                       const atl_matrix *sample, const atl_matrix *block, const char *options,
+                       atl_result *result, atl_progress *progress, atl_error *error);
+
 /* One step of the analysis on a container, as a job. It reuses the stored results that still hold,
  * finds again those that do not, and returns what to store. field may be 0.
  *
@@ -765,12 +787,15 @@ atl_status atl_analyze(atl_handle atlas, const atl_matrix *cells, const atl_matr
  *   states, phase
  *   fates        [start], "terminal" (names), "noise", "t_end", "n_paths", "backward"
  *   lineages     [start], "terminal"
+ *   genes        "key" (of the lineages), "lineage" or "between" (names): returns "genes" (a frame)
+ *   compare      "condition", "sample" and "block" (columns), "reference". Both test the genes of
+ *                "tested", a second dataset whose items are numbered after the first's, if given.
  *   field        returns "field" (bytes), its "text" and "params", and a "fingerprint" to store
  *   velocities   returns "vectors" (n x D) and the same
  *   probability  [cells], "fate": returns "probability" (n), for atl_dataset_drivers
  *   review       "result" (a step's name), "key" (its record): warns if that is out of date. With
  *                no result, it checks the atlas against the representation.
- *   read         as review, and returns the tables of fates or lineages by the names of their entries
+ *   read         as review, and returns the tables of that result by the names of their entries
  *
  * Beside blocks of items, the job asks for values: the info's "asked" has a "slot", "key" and "kind".
  *   points    "n_rows" rows after the first "skip", in the dataset's columns. They are not copied.

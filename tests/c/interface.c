@@ -227,6 +227,33 @@ static void test_jobs(atl_handle atlas) {
   atl_free(job, NULL);
 }
 
+/* Takes the even and the odd cells for two lineages. Each has one of the first two columns as its gene. */
+static void test_differences(atl_handle atlas, const atl_matrix *cells) {
+  static double weights[2 * N], times[2 * N], arm[N], along[N], mouse[N], treated[N];
+  for (int i = 0; i < N; i++) {
+    weights[2 * i + i % 2] = 1;
+    along[i] = times[2 * i] = times[2 * i + 1] = (double)i / N;
+    arm[i] = i % 2;
+    /* The treated mice have half of the first arm, and a quarter of the second. */
+    treated[i] = i / 2 % (i % 2 ? 4 : 2) == 0;
+    mouse[i] = 3 * treated[i] + i / 8 % 3;
+  }
+  atl_matrix *m[] = {atl_matrix_rows(weights, N, 2), atl_matrix_rows(times, N, 2),
+                     atl_matrix_rows(arm, N, 1),     atl_matrix_rows(along, N, 1),
+                     atl_matrix_rows(treated, N, 1), atl_matrix_rows(mouse, N, 1)};
+  EXPECT(refused(atl_dynamic_genes(cells, cells, m[0], m[3], NULL, TAIL), "lineages"));
+  EXPECT(atl_dynamic_genes(cells, cells, m[0], m[1], "{\"between\": true}", TAIL) == ATL_OK);
+  const double *effect = atl_result_doubles(&result, "effect");
+  EXPECT(effect && fabs(fabs(effect[0]) - 10) < 0.5 && fabs(effect[0] + effect[1]) < 0.5);
+  EXPECT(refused(atl_compare(atlas, cells, NULL, m[2], m[3], NULL, NULL, m[5], NULL, NULL, TAIL),
+                 "condition"));
+  EXPECT(atl_compare(atlas, cells, cells, m[2], m[3], m[0], m[4], m[5], NULL, NULL, TAIL) == ATL_OK);
+  effect = atl_result_doubles(&result, "branch_effect");
+  EXPECT(effect && fabs(effect[1] - log2((1. / 3) / (3. / 5))) < 0.03);
+  EXPECT(effect && atl_result_doubles(&result, "fate_q_value")[1] < 0.05);
+  for (size_t i = 0; i < sizeof m / sizeof *m; i++) atl_matrix_free(m[i]);
+}
+
 /* Two arms that part at the row 0 and at right angles, with the even rows on one. */
 static void test_analysis(void) {
   static double fork[N * D];
@@ -248,7 +275,9 @@ static void test_analysis(void) {
     EXPECT(fabs(late[0] - late[2]) > 0.9);
     EXPECT(atl_result_doubles(&result, "pseudotime")[N - 1] > 0.9);
   }
-  atl_free(take_handle(ATL_OK), NULL);
+  atl_handle atlas = take_handle(ATL_OK);
+  test_differences(atlas, cells);
+  atl_free(atlas, NULL);
 
   EXPECT(refused(atl_cells_step(0, "{\"step\": \"guess\"}", TAIL), "pass one of"));
   const char *step = "{\"step\": \"fates\", \"dataset\": {\"n_cells\": 1000}}";

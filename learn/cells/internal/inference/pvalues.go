@@ -23,7 +23,7 @@ func Adjust(p []float64) []float64 {
 	slices.SortFunc(tested, func(i, j int) int { return cmp.Compare(p[i], p[j]) })
 	q, least := slices.Clone(p), 1.0
 	for rank, i := range slices.Backward(tested) {
-		least = min(least, p[i]*float64(len(tested))/float64(rank+1))
+		least = min(least, p[i]*(float64(len(tested))/float64(rank+1)))
 		q[i] = least
 	}
 	return q

@@ -131,7 +131,7 @@ def fates(
 
 
 def _mean_fates(ax: Axes, fates: pd.DataFrame, clusters: pd.Series) -> None:
-    means = fates.groupby(clusters.array, observed=True).mean().dropna()
+    means = fates.groupby(pd.Categorical(clusters), observed=True).mean().dropna()
     image = ax.imshow(means, cmap="Blues", vmin=0, vmax=1, aspect="auto")
     for (row, column), mean in np.ndenumerate(means.to_numpy()):
         color = "white" if mean > 0.6 else "black"
