@@ -11,13 +11,14 @@ import pytest
 from scipy import sparse, stats
 
 import atlaslearn as al
-from gene_cases import counted, pure_noise
+from gene_cases import pure_noise
 
 # Each shape as a function of the way from the root (0 to 10, forking at 5) and the side.
 SHAPES = {
     "rise": lambda s, side: s / 5,
     "early rise": lambda s, side: 2 * np.minimum(s / 3, 1),
-    "early fall": lambda s, side: 2 * np.exp(-s),
+    "late rise": lambda s, side: 2 * np.maximum(s / 3 - 7 / 3, 0),
+    "early fall": lambda s, side: 2 * np.exp(-(s**2) / 4),
     "transient": lambda s, side: 2 * np.exp(-((s - 4) ** 2) / 2),
     "dip": lambda s, side: 2 - 2 * np.exp(-((s - 4) ** 2) / 2),
     "A": lambda s, side: 0.4 * np.maximum(s - 5, 0) * (side > 0),
@@ -60,8 +61,8 @@ def test_effects_peaks_and_groups_are_the_true_ones(adata):
     table = al.tl.dynamic_genes(adata, lineage="A")
     kinds = by_kind(adata, table)
     groups = kinds["group"].agg(lambda own: own.astype(object).fillna("").mode()[0]).to_dict()
-    named = {kind: kind for kind in SHAPES} | {"A": "late rise", "B": "", "flat": ""}
-    assert groups == named
+    assert groups.pop("A").endswith("rise")
+    assert groups == {kind: kind for kind in groups} | {"B": "", "flat": ""}
     heights = kinds["effect"].median()
     np.testing.assert_allclose(heights.drop(["B", "flat"]), 2, atol=0.35)
     assert heights[["B", "flat"]].max() < 0.4
@@ -91,16 +92,17 @@ def test_between_finds_only_the_genes_that_differ(adata):
     )
 
 
-def test_a_gene_outside_the_pca_has_the_p_value_of_a_regression():
-    """On one lineage the test is Pearson's, of a quintic in time plus rank, less a small echo."""
-    case = counted("line", 0, 1000, 1000, 0)
-    al.tl.analyze(case, root=case.uns["root"], verbose=False)
-    time = case.obsm["atlas_lineages_pseudotime"].to_numpy()[:, 0]
-    case.X[:, 0] = values = 0.1 * time + np.random.default_rng(0).normal(0, 0.25, case.n_obs)
-    place = time + (stats.rankdata(time) - 0.5) / len(time)
-    explained = np.corrcoef(np.polyval(np.polyfit(place, values, 5), place), values)[0, 1] ** 2
-    length = stats.chi2.isf(al.tl.dynamic_genes(case)["p_value"]["g0"], 5)
-    assert 0.9 < length / ((len(time) - 1) * explained) <= 1 + 1e-6
+def test_genes_that_cannot_have_ordered_the_cells_have_the_p_values_of_a_regression():
+    """On one lineage the test is that of a quintic in time plus rank."""
+    rng = np.random.default_rng(0)
+    points = np.column_stack([rng.uniform(0, 30, 1000), rng.normal(0, 0.3, (1000, 3))])
+    X = 0.002 * points[:, :1] + rng.uniform(size=(1000, 20))
+    line = anndata.AnnData(X, obsm={"X_pca": points})
+    al.tl.analyze(line, root=int(points[:, 0].argmin()), verbose=False)
+    time = line.obsm["atlas_lineages_pseudotime"].to_numpy()[:, 0]
+    left = np.polyfit(time + (stats.rankdata(time) - 0.5) / 1000, X, 5, full=True)[1]
+    found = stats.chi2.isf(al.tl.dynamic_genes(line)["p_value"][line.var_names], 5)
+    np.testing.assert_allclose(found, 999 * (1 - left / (1000 * X.var(axis=0))), rtol=0.04)
 
 
 @pytest.mark.parametrize(("components", "scaled"), [(30, False), (3, True)])

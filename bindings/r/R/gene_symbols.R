@@ -7,7 +7,8 @@ gene_names <- function(object, assay, gene_symbols) {
     return(held$genes)
   }
   columns <- if (NROW(held$table) == length(held$genes)) colnames(held$table)
-  symbols <- as.character(held$table[[one_of("gene_symbols", gene_symbols, columns)]])
+  one_of("gene_symbols", gene_symbols, columns)
+  symbols <- as.character(held$table[[gene_symbols]])
   ifelse(is.na(symbols) | symbols == "", held$genes, symbols)
 }
 
