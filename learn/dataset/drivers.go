@@ -87,13 +87,10 @@ func Drivers(ctx context.Context, d Dataset, probability []float64) (Ranking, er
 func (r *reader) finiteGenes(item int, rows []int, genes geneSet) dense.Matrix {
 	block := r.readGenes(item, rows, genes)
 	if at := slices.IndexFunc(block.Data, func(v float64) bool { return !isFinite(v) }); at >= 0 && r.err == nil {
-		r.err = r.unusable(item, block.Data[at], rows[at/block.Cols], genes.names()[at%block.Cols])
+		r.err = check.Errorf("%s has %v at row %v, in the gene %q; remove or fill in that row",
+			r.Items[item].Label, block.Data[at], check.Index(rows[at/block.Cols]), genes.names()[at%block.Cols])
 	}
 	return block
-}
-
-func (r *reader) unusable(item int, value float64, row int, gene string) error {
-	return check.Errorf("%s has %v at row %v, in the gene %q; remove or fill in that row", r.Items[item].Label, value, check.Index(row), gene)
 }
 
 // mainReport names the main matrix, and warns if it holds counts, whose statistics follow the depth of each cell.

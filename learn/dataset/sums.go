@@ -12,8 +12,11 @@ import (
 	"atlaslearn/internal/stats"
 )
 
-// sumGrain is the number of genes that a thread takes at a time. Their sums stay in its cache.
-const sumGrain = 128
+// A thread takes a tile of so many cells and genes at a time, which stays in its cache with their sums.
+const tileCells, tileGenes = 64, 256
+
+// tiles is room for the values of one, and for a power of them.
+type tiles [2][tileCells * tileGenes]float64
 
 // Weighting asks [SumGenes] for weighted sums of a power of each gene, in each group of cells.
 type Weighting struct {
@@ -53,27 +56,22 @@ func SumGenes(ctx context.Context, d Dataset, weightings ...Weighting) (out Gene
 	if err := r.holdSparse(ctx, main); err != nil {
 		return out, err
 	}
-	// The median of a sparse gene is its zero, scaled or not, so most cells add nothing.
+	// The median of a gene that is mostly at one value is just that, so a constant one sums to exactly 0.
 	sample := r.finiteGenes(main, r.sample(), genes).Transposed()
 	for g := range sample.Rows {
 		out.Origin = append(out.Origin, stats.Median(sample.Row(g)))
 	}
 	for first, end := range r.blocks(r.Cells, main) {
-		block := r.readGenes(main, span(first, end), genes)
-		r.err = cmp.Or(r.err, parallel.For(ctx, block.Cols, sumGrain, func(lo, hi int) error {
-			at, values := make([]int, 0, sumGrain), make([]float64, 0, sumGrain)
-			for i := range block.Rows {
-				at, values = at[:0], values[:0]
-				for g, v := range block.Row(i)[lo:hi] {
-					if !isFinite(v) {
-						return r.unusable(main, v, first+i, genes.list[lo+g])
-					}
-					if v -= out.Origin[lo+g]; v != 0 {
-						at, values = append(at, lo+g), append(values, v)
-					}
+		block := r.finiteGenes(main, span(first, end), genes)
+		r.err = cmp.Or(r.err, parallel.ForWith(ctx, block.Cols, tileGenes, func() *tiles { return new(tiles) }, func(room *tiles, lo, hi int) error {
+			for top := 0; top < block.Rows; top += tileCells {
+				tile := dense.Matrix{Rows: min(tileCells, block.Rows-top), Cols: hi - lo}
+				tile.Data = room[0][:tile.Rows*tile.Cols]
+				for i := range tile.Rows {
+					simd.Sub(tile.Row(i), block.Row(top + i)[lo:hi], out.Origin[lo:hi])
 				}
 				for k, w := range weightings {
-					w.add(out.Sums[k], first+i, at, values)
+					w.add(out.Sums[k], raised(tile, w.Power, room[1][:]), first+top, lo)
 				}
 			}
 			return nil
@@ -82,9 +80,25 @@ func SumGenes(ctx context.Context, d Dataset, weightings ...Weighting) (out Gene
 	if r.err == nil {
 		out.Report = r.mainReport(main, genes)
 	}
+	for _, sums := range out.Sums {
+		for group := range sums {
+			sums[group] = sums[group].Transposed()
+		}
+	}
 	return out, r.err
 }
 
+// raised returns a power of each value, in the given room.
+func raised(values dense.Matrix, power int, room []float64) dense.Matrix {
+	out := values
+	for range power - 1 {
+		simd.Times(room[:len(values.Data)], out.Data, values.Data)
+		out.Data = room[:len(values.Data)]
+	}
+	return out
+}
+
+// room returns the sums of each group, as columns x genes.
 func (w Weighting) room(cells, genes int) ([]dense.Matrix, error) {
 	sums := make([]dense.Matrix, max(1, w.Groups))
 	if w.Weights.Rows != cells || (w.Group != nil && len(w.Group) != cells) || w.Power < 1 ||
@@ -95,31 +109,23 @@ func (w Weighting) room(cells, genes int) ([]dense.Matrix, error) {
 		return nil, err
 	}
 	for group := range sums {
-		sums[group] = dense.New(genes, w.Weights.Cols)
+		sums[group] = dense.New(w.Weights.Cols, genes)
 	}
 	return sums, nil
 }
 
-// add takes in one cell's values of some genes.
-func (w Weighting) add(sums []dense.Matrix, cell int, genes []int, values []float64) {
-	own, weights := sums[0], w.Weights.Row(cell)
-	if w.Group != nil {
-		if w.Group[cell] < 0 {
-			return
-		}
-		own = sums[w.Group[cell]]
+// add takes in the values of some cells and genes, from the first of each.
+func (w Weighting) add(sums []dense.Matrix, values dense.Matrix, firstCell, firstGene int) {
+	if columns := w.Weights.Cols; w.Group == nil && columns > 0 {
+		product := simd.Product{M: columns, K: values.Rows, N: values.Cols, CRow: sums[0].Cols, ARow: 1, AColumn: columns, BRow: values.Cols, Alpha: 1}
+		product.Run(sums[0].Data[firstGene:], w.Weights.Data[firstCell*columns:], values.Data)
+		return
 	}
-	for k, g := range genes {
-		v, totals := values[k], own.Row(g)
-		for range w.Power - 1 {
-			v *= values[k]
-		}
-		if len(weights) > simd.ShortRow {
-			simd.Axpy(v, weights, totals)
-			continue
-		}
-		for j, weight := range weights {
-			totals[j] += v * weight
+	for i := range values.Rows {
+		for j, weight := range w.Weights.Row(firstCell + i) {
+			if group := w.Group[firstCell+i]; group >= 0 {
+				simd.Axpy(weight, values.Row(i), sums[group].Row(j)[firstGene:])
+			}
 		}
 	}
 }

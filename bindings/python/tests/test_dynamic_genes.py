@@ -93,7 +93,10 @@ def test_between_finds_only_the_genes_that_differ(adata):
 
 
 def test_genes_that_cannot_have_ordered_the_cells_have_the_p_values_of_a_regression():
-    """On one lineage the test is that of a quintic in time plus rank."""
+    """On one lineage the test is that of a quintic in time plus rank.
+
+    It may lose twice a gene's squared correlation with a component, which is up to 5% here.
+    """
     rng = np.random.default_rng(0)
     points = np.column_stack([rng.uniform(0, 30, 1000), rng.normal(0, 0.3, (1000, 3))])
     X = 0.002 * points[:, :1] + rng.uniform(size=(1000, 20))
@@ -102,7 +105,7 @@ def test_genes_that_cannot_have_ordered_the_cells_have_the_p_values_of_a_regress
     time = line.obsm["atlas_lineages_pseudotime"].to_numpy()[:, 0]
     left = np.polyfit(time + (stats.rankdata(time) - 0.5) / 1000, X, 5, full=True)[1]
     found = stats.chi2.isf(al.tl.dynamic_genes(line)["p_value"][line.var_names], 5)
-    np.testing.assert_allclose(found, 999 * (1 - left / (1000 * X.var(axis=0))), rtol=0.04)
+    np.testing.assert_allclose(found, 999 * (1 - left / (1000 * X.var(axis=0))), rtol=0.05)
 
 
 @pytest.mark.parametrize(("components", "scaled"), [(30, False), (3, True)])
@@ -114,6 +117,19 @@ def test_noise_that_ordered_the_cells_is_not_dynamic(components, scaled):
     naive = stats.pearsonr(case[times.index].X, times.to_numpy()[:, None], axis=0).pvalue
     assert (naive < 0.05).mean() > 0.2
     assert (al.tl.dynamic_genes(case)["p_value"] < 0.05).mean() < 0.08
+
+
+def test_a_gene_that_rescales_the_rest_does_not_make_them_dynamic(adata):
+    """Its share of the counts has moved the cells, and lowers every other gene by up to a third."""
+    rng, time = np.random.default_rng(0), adata.obs[["s"]].to_numpy() / 10
+    means = rng.lognormal(1, 1, 600) * np.exp(-0.4 * time**4)
+    means[:, :20] *= np.exp(2 * time)
+    X = np.log1p(rng.poisson(means))
+    assert (stats.pearsonr(X[:, 20:], time, axis=0).pvalue < 0.05).mean() > 0.5
+    scaled = anndata.AnnData(X, adata.obs, obsm=dict(adata.obsm), uns=adata.uns)
+    p = al.tl.dynamic_genes(scaled)["p_value"][scaled.var_names]
+    assert p[:20].max() < 1e-6
+    assert (p[20:] < 0.05).mean() < 0.08
 
 
 def test_genes_that_few_cells_express_are_not_dynamic(adata):

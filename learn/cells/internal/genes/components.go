@@ -14,8 +14,8 @@ import (
 const (
 	// A component with under leastVariance of the first one's is rounding.
 	leastVariance = 1e-12
-	// A gradient is measured between up to slopeCells cells and their slopeNeighbors, which fix it to about a hundredth.
-	slopeCells, slopeNeighbors = 10_000, 10
+	// A gradient is measured between up to slopeCells cells and their slopeNeighbors, which fix it to a few hundredths.
+	slopeCells, slopeNeighbors = 4000, 10
 	// slopeRidge, of the mean square of the steps, gives no slope to a direction in which no neighbours differ.
 	slopeRidge = 1e-9
 )

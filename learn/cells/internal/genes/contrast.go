@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
 	"atlaslearn/internal/stats"
 	"atlaslearn/learn/cells/internal/inference"
@@ -113,16 +114,45 @@ func newContrast(c course, nullDegree int, sides []float64, degree int) contrast
 	return out
 }
 
-// pValue takes a gene's scores on the null, the squared length of those on the tested functions, and the weighted
-// sums of its second to fourth powers. That length is held against a chi-square with the mean and variance that it
-// would have if the cells were shuffled (Box and Watson 1962), which allows for a gene that few cells express.
-func (c contrast) pValue(null []float64, length float64, powers [3]float64) float64 {
-	residual, df := powers[0]-simd.Dot(null, null), float64(len(c.tested))
-	if df == 0 || c.freedom < 1 || residual <= flatShare*powers[0] {
-		return 1
+// noise describes a gene under the null. Its spread is 0 if it does not vary.
+type noise struct{ spread, kurtosis, response float64 }
+
+// noiseOf takes a gene's scores on the null, and the weighted sums of its second to fourth powers, all from an origin.
+func (c contrast) noiseOf(null []float64, powers [3]float64, origin float64) noise {
+	residual := powers[0] - simd.Dot(null, null)
+	if c.freedom < 1 || residual <= flatShare*powers[0] {
+		return noise{}
 	}
 	mean, second, third, fourth := null[0]/math.Sqrt(c.total), powers[0]/c.total, powers[1]/c.total, powers[2]/c.total
-	kurtosis := (fourth-4*mean*third+6*mean*mean*second-3*mean*mean*mean*mean)/stats.Square(second-mean*mean) - 3
-	scale := 1 + max(0, kurtosis)*c.uneven/(2*df)
-	return inference.TailOfChiSquare(length*c.freedom/residual/scale, df/scale)
+	variance := second - mean*mean
+	return noise{
+		spread:   math.Sqrt(residual / c.freedom),
+		kurtosis: (fourth-4*mean*third+6*mean*mean*second-3*mean*mean*mean*mean)/(variance*variance) - 3,
+		response: response(origin+mean, variance+stats.Square(origin+mean)),
+	}
+}
+
+// pValues takes the genes' scores on the tested functions, which it overwrites. Their squared length is held against a
+// chi-square with the mean and variance that it would have if the cells were shuffled (Box and Watson 1962), which
+// allows for a gene that few cells express.
+func (c contrast) pValues(scores dense.Matrix, noises []noise) []float64 {
+	p, responses, df := slices.Repeat([]float64{1}, len(noises)), make([]float64, len(noises)), float64(scores.Cols)
+	if df == 0 {
+		return p
+	}
+	for g, own := range noises {
+		if own.spread > 0 {
+			simd.Scale(1/own.spread, scores.Row(g))
+			responses[g] = own.response / own.spread
+		}
+	}
+	common, shared := drift(scores, responses, mostDrift*math.Sqrt(c.total)), make([]float64, scores.Cols)
+	for g, own := range noises {
+		if own.spread > 0 {
+			discount(scores.Row(g), floats.ScaleTo(shared, responses[g], common))
+			scale := 1 + max(0, own.kurtosis)*c.uneven/(2*df)
+			p[g] = inference.TailOfChiSquare(simd.Dot(scores.Row(g), scores.Row(g))/scale, df/scale)
+		}
+	}
+	return p
 }

@@ -56,13 +56,10 @@ func (c components) echoes(products dense.Matrix, squares []float64, cells int) 
 	return out
 }
 
-// lengthWithout returns the least squared length of some scores once any share of an echo is taken from them.
-// A gene that was not in the PCA has no echo, so taking all of it could make a trend where there is none.
-func lengthWithout(scores, echo []float64) float64 {
-	length, both, own := simd.Dot(scores, scores), simd.Dot(scores, echo), simd.Dot(echo, echo)
-	if both <= 0 {
-		return length
+// discount takes from some scores the share of an artefact, from none to all, that leaves them shortest.
+// A gene may be free of the artefact, so taking all of it could make a trend where there is none.
+func discount(scores, artefact []float64) {
+	if both := simd.Dot(scores, artefact); both > 0 {
+		simd.Axpy(-min(1, both/simd.Dot(artefact, artefact)), artefact, scores)
 	}
-	share := min(1, both/own)
-	return length - share*(2*both-share*own)
 }

@@ -1,7 +1,8 @@
 // Package genes finds the genes that change along lineages, or differ between two.
 //
 // Each test is a weighted score test on polynomials of pseudotime, so all the genes cost one pass. The cells were
-// ordered by these same genes, so what a gene's own noise can have added to its scores is taken out first.
+// ordered by these same genes, so what a gene's own noise can have added to its scores is taken out first,
+// and so is a slight trend that the size factors give to all the genes.
 // Sizes and shapes are read from the trends of [dataset.Trends].
 package genes
 

@@ -35,16 +35,19 @@ func test(ctx context.Context, d dataset.Dataset, points dense.Matrix, contrasts
 		sum := scores.Row(g)[k]
 		squares[g] = found.Sums[1][0].Row(g)[0] - sum*sum/float64(n)
 	}
-	echoes, p, first := pca.echoes(products, squares, n), dense.New(scores.Rows, len(contrasts)), k+1
+	echoes, first := pca.echoes(products, squares, n), k+1
+	var p [][]float64
 	for j, c := range contrasts {
 		slopes, echo := pca.slopes(c.tested), make([]float64, len(c.tested))
-		for g := range p.Rows {
-			simd.Mul(echo, echoes.Row(g), slopes.Data, 1, k, len(echo))
+		tested, noises := dense.New(scores.Rows, len(c.tested)), make([]noise, scores.Rows)
+		for g := range noises {
 			own, power := scores.Row(g)[first:], func(power int) float64 { return found.Sums[power-1][0].Row(g)[1+j] }
-			length := lengthWithout(own[len(c.null):][:len(echo)], echo)
-			p.Row(g)[j] = c.pValue(own[:len(c.null)], length, [3]float64{power(2), power(3), power(4)})
+			noises[g] = c.noiseOf(own[:len(c.null)], [3]float64{power(2), power(3), power(4)}, found.Origin[g])
+			copy(tested.Row(g), own[len(c.null):])
+			simd.Mul(echo, echoes.Row(g), slopes.Data, 1, k, len(echo))
+			discount(tested.Row(g), echo)
 		}
-		first += len(c.null) + len(c.tested)
+		p, first = append(p, c.pValues(tested, noises)), first+len(c.null)+len(c.tested)
 	}
-	return p, nil
+	return inference.Columns(scores.Rows, p), nil
 }
