@@ -17,7 +17,7 @@ const mostSamples = 5000
 // needBranches makes sure of the branches and of a pseudotime along them.
 func needBranches(a *analysis) {
 	a.refreshStates(false)
-	if a.labels(a.key(branchColumn)).codes == nil || a.get(columnAt(a.key(pseudotimeKey), container.Numbers)).Numbers.Data == nil {
+	if len(a.labels(a.key(branchColumn)).names) == 0 || a.get(columnAt(a.key(pseudotimeKey), container.Numbers)).Numbers.Data == nil {
 		a.putTree(a.AtlasKey, a.grow(a.labels(a.key(terminalColumn)), nil), true)
 	}
 }

@@ -101,7 +101,7 @@ func returnDynamicGenes(a *analysis) {
 	}
 	d, geneNames := a.tested()
 	if d == nil {
-		refuse("the object has no genes; use one that holds the log-normalised expression")
+		refuse("the object has no log-normalised genes; %s", cmp.Or(a.data.Normalize, "use one that holds them"))
 	}
 	found, warnings, err := findGenes(a.ctx, genes.Input{Genes: *d, Points: a.gather(evenly(a.cells, a.cells)), Weights: weights.Numbers, Pseudotime: times}, o)
 	must(err)

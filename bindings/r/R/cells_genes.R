@@ -17,7 +17,7 @@ GetAtlasExpression <- function(object, genes = NULL, paths = NULL, method = NULL
   where <- paths_space(object, record)
   n <- nrow(record$points)
   points <- record$points[positions("paths", paths %||% seq_len(n), n), , , drop = FALSE]
-  own <- own_genes(object, reduction_assay(object, where$reduction), genes, gene_symbols)
+  own <- own_genes(object, NULL, genes, gene_symbols)
   assay <- assay_for(object, where$reduction, own)
   found <- run_on("atl_dataset_expression", list(dataset = dataset(object, where, assay)),
     list(path_points(points)), genes = json_list(own), method = method

@@ -84,6 +84,7 @@ GetAtlasGeneTrends <- function(object, genes = NULL, assay = NULL, n_points = 10
   tables <- lapply(unname(record[c("weights", "pseudotime")]), function(values) {
     input("the lineages", at_cells(values, where$cells))
   })
+  assay <- assay_for(object, where$reduction, genes, assay)
   held <- list(dataset = expression_dataset(object, where, assay, gene_symbols))
   found <- run_on("atl_dataset_trends", held, tables,
     genes = json_list(genes), n_points = n_points, n_threads = n_threads

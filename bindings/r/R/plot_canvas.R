@@ -61,7 +61,7 @@ color_values <- function(object, color, on, gene_symbols) {
     values <- cell_column(object, color, on$cells)
     return(if (is.numeric(values)) replace(values, is.infinite(values), NA) else factor(values))
   }
-  color <- own_genes(object, reduction_assay(object, on$space), color, gene_symbols, "color")
+  color <- own_genes(object, NULL, color, gene_symbols, "color")
   held <- main_matrix(object, assay_for(object, on$space, color))
   if (!is_name(color) || !color %in% held$genes) {
     bad_input("color is %s; pass a column of the cells, or a gene", listing(color))

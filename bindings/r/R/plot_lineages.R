@@ -99,6 +99,7 @@ trend_cells <- function(object, genes, assay, record, gene_symbols) {
   weights[is.na(weights)] <- 0
   own <- cbind(seq_along(where$cells), max.col(weights, "first"))
   shared <- rowSums(weights >= shared_weight * weights[own]) > 1
+  assay <- assay_for(object, where$reduction, genes, assay)
   held <- main_matrix(object, assay)
   names <- gene_names(object, assay, gene_symbols)
   genes <- genes %||% names

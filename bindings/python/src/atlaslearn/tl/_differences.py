@@ -24,8 +24,8 @@ def dynamic_genes(
 ) -> pd.DataFrame:
     """Test each gene for a change along any stored lineage, along one `lineage`, or `between` two.
 
-    The genes are chosen as in `drivers`. The table has a row for each. Those with a ``q_value``
-    under 0.05 come first, by the size of their effects.
+    The genes are chosen as in `drivers`. Returns a table with a row for each. Those with a
+    ``q_value`` under 0.05 come first, by the size of their effects.
 
     ``effect``
         The height of the gene's trend, from its lowest point to its highest. Between two lineages
