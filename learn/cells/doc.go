@@ -3,5 +3,6 @@
 //
 // [Analyze] does all of that for plain matrices. [Perform] runs the same steps on a container, such
 // as an AnnData or a Seurat object, where it reuses the stored results that still hold. The other
-// functions each answer one question from plain matrices.
+// functions each answer one question from plain matrices; [DynamicGenes] and [Compare] test what changes
+// along the lineages, and between conditions.
 package cells

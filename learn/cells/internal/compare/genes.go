@@ -64,7 +64,12 @@ func (d *design) compareGenes(ctx context.Context, in Input) ([]Change, dataset.
 					best = k
 				}
 			}
-			changes = append(changes, Change{Of: g, Condition: name, Effect: found[best].effect.Row(g)[c], P: inference.Any(p), Branch: regions[best].branch, Pseudotime: regions[best].time})
+			// Where nothing stands out, the clearest region is only the luckiest, so the effect is that in all the cells.
+			overall := inference.Any(p)
+			if overall >= inference.Level {
+				best = 0
+			}
+			changes = append(changes, Change{Of: g, Condition: name, Effect: found[best].effect.Row(g)[c], P: overall, Branch: regions[best].branch, Pseudotime: regions[best].time})
 		}
 	}
 	return adjusted(changes, genes), report, nil

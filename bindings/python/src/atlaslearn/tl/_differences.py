@@ -89,8 +89,8 @@ def compare(
         ``condition``, and its ``effect``, ``p_value`` and ``q_value``. For a branch or a fate the
         effect is the log2 of its ``share`` of the cells over the ``reference_share``. For a gene it
         is the difference in expression at equal pseudotime, on the ``branch`` and at the
-        ``pseudotime`` where that is clearest. ``samples`` has each sample's shares, and ``reason``
-        says why any p-values are missing.
+        ``pseudotime`` where that is clearest, or in "all" the cells. ``samples`` has each sample's
+        shares, and ``reason`` says why any p-values are missing.
     ``obs["atlas_enrichment"]``
         The log2 ratio of the condition's density at each cell to the reference's. With several
         conditions it is their mean, and ``obsm["atlas_compare"]`` has a column for each.
