@@ -162,8 +162,11 @@ class Dataset:
         return dense(self._by_columns[1][_as_slice(rows)])
 
 
-def expression(adata: AnnData, genes: Genes) -> Dataset:
+def expression(
+    adata: AnnData, layer: str | None, use_raw: bool | None = None, symbols: str | None = None
+) -> Dataset:
     """Return a dataset for work on one whole matrix, which is read in place if it is sparse."""
+    genes = Genes(layer, use_raw, symbols)
     dataset = Dataset(adata, "", 0, genes)
     dataset._genes["raw" if genes.use_raw else "var"] = list(map(str, genes.names(adata)))
     if dataset.items and (dataset.items[0]["kind"], dataset.items[0]["name"]) == ("genes", "X"):

@@ -8,7 +8,6 @@ from .._errors import InputTypeError
 from ._data import AnnData, name_list, pd, stored
 from ._dataset import expression
 from ._engine import FieldLike, step
-from ._genes import Genes
 
 
 def dynamic_genes(
@@ -45,7 +44,7 @@ def dynamic_genes(
         "genes",
         adata,
         str(record["params"]["atlas_key"]),
-        tested=expression(adata, Genes(layer, use_raw, gene_symbols)),
+        tested=expression(adata, layer, use_raw, gene_symbols),
         key=key,
         lineage=None if lineage is None else str(lineage),
         between=name_list(between),
@@ -99,7 +98,7 @@ def compare(
         "compare",
         adata,
         atlas_key,
-        tested=expression(adata, Genes(layer, use_raw, gene_symbols)),
+        tested=expression(adata, layer, use_raw, gene_symbols),
         condition=_column_name("condition", condition),
         sample=_column_name("sample", sample),
         block=_column_name("block", block),

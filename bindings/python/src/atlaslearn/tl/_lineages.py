@@ -82,7 +82,7 @@ def drivers(
     cause. There is no p-value: the fates were made from the same genes, so none would be valid.
     """
     genes = Genes(layer, use_raw, gene_symbols)
-    datasets = {"dataset": expression(adata, genes)}
+    datasets = {"dataset": expression(adata, *genes)}
     solved = step(
         "probability",
         adata,
@@ -123,7 +123,7 @@ def gene_trends(
     source.locate(adata, wanted or [])
     found = run(
         "atl_dataset_trends",
-        {"dataset": expression(adata, source)},
+        {"dataset": expression(adata, *source)},
         *tables,
         genes=wanted,
         n_points=n_points,
