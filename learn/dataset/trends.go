@@ -29,6 +29,8 @@ const (
 type TrendOptions struct {
 	Genes  []string `json:"genes"`    // nil is all
 	Points int      `json:"n_points"` // the default is 100
+	// MeanOnly saves a pass over dense genes, for a caller that has no use for Lower and Upper.
+	MeanOnly bool `json:"-"`
 }
 
 // Trend is the expression of genes along one lineage, as genes x points, at even pseudotimes from 0 to 1.
@@ -65,11 +67,13 @@ func Trends(ctx context.Context, d Dataset, weights, pseudotime atlas.Matrix, o 
 	if err := r.holdSparse(ctx, main); err != nil {
 		return nil, Report{}, err
 	}
-	fit := r.fitDense
+	var fits []*splineFit
+	var seen ranges
 	if r.sparse != nil {
-		fit = r.fitHeld
+		fits, seen = r.fitHeld(ctx, main, genes, lineages)
+	} else {
+		fits, seen = r.fitDense(ctx, main, genes, lineages, o.MeanOnly)
 	}
-	fits, seen := fit(ctx, main, genes, lineages)
 	if r.err != nil {
 		return nil, Report{}, r.err
 	}
@@ -83,9 +87,13 @@ func Trends(ctx context.Context, d Dataset, weights, pseudotime atlas.Matrix, o 
 }
 
 // fitDense fits genes from blocks of rows, and returns their ranges too.
-func (r *reader) fitDense(ctx context.Context, main int, genes geneSet, lineages []*splineFit) ([]*splineFit, ranges) {
+func (r *reader) fitDense(ctx context.Context, main int, genes geneSet, lineages []*splineFit, meanOnly bool) ([]*splineFit, ranges) {
 	fits, seen := emptyFits(lineages, len(genes.at)), newRanges(len(genes.at))
-	for pass, add := range []func(*splineFit, int, dense.Matrix){(*splineFit).addValues, (*splineFit).addResiduals} {
+	passes := []func(*splineFit, int, dense.Matrix){(*splineFit).addValues, (*splineFit).addResiduals}
+	if meanOnly {
+		passes = passes[:1]
+	}
+	for pass, add := range passes {
 		for lo, hi := range r.blocks(r.Cells, main) {
 			block := r.finiteGenes(main, span(lo, hi), genes)
 			if pass == 0 {
@@ -116,7 +124,7 @@ func (r *reader) fitHeld(ctx context.Context, main int, genes geneSet, lineages 
 		f.coefficients, f.scatter = columnsOf(f.coefficients, at), columnsOf(f.scatter, at)
 	}
 	if again := where(at, func(column int) bool { return unsure[column] }); len(again) > 0 {
-		exact, _ := r.fitDense(ctx, main, genes.subset(again), lineages)
+		exact, _ := r.fitDense(ctx, main, genes.subset(again), lineages, false)
 		for j, f := range fits {
 			setColumns(f.coefficients, again, exact[j].coefficients)
 			setColumns(f.scatter, again, exact[j].scatter)

@@ -132,7 +132,8 @@ PlotAtlasDistances <- function(object, n_times = 10, key = "atlas_paths") {
 #' PlotAtlasFates(RunAtlasFates(cells, 1:20, groupby = "groups", n_paths = 5, velocity = velocity))
 #' @export
 PlotAtlasFates <- function(object, types = NULL, basis = NULL, ncols = 4, key = "atlas_fates",
-                           groupby = NULL) {
+                           groupby = NULL, group.by = NULL) { # nolint: object_name_linter.
+  groupby <- column_meant(object, groupby, group.by)
   fates <- GetAtlasFates(object, key)
   table <- fates$probability
   highest <- apply(table, 2, max, 0, na.rm = TRUE)

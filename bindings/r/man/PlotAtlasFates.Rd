@@ -10,7 +10,8 @@ PlotAtlasFates(
   basis = NULL,
   ncols = 4,
   key = "atlas_fates",
-  groupby = NULL
+  groupby = NULL,
+  group.by = NULL
 )
 }
 \arguments{
@@ -25,6 +26,8 @@ PlotAtlasFates(
 \item{key}{The key under which \code{\link[=RunAtlasFates]{RunAtlasFates()}} stored the fates.}
 
 \item{groupby}{A column of clusters. With it, one panel has each fate's mean probability in each.}
+
+\item{group.by}{Seurat's name for \code{groupby} or, in a plot, for \code{color}.}
 }
 \value{
 A ggplot.

@@ -112,7 +112,7 @@ func split(both [2]course) (arms course, sides []float64, forks [2]float64) {
 
 // find tests the genes, and measures each one's effect from its trends.
 func (in Input) find(ctx context.Context, contrasts []contrast, measure func(trends [][]float64, windows []window) (effect float64, lineage int)) ([]Gene, dataset.Report, error) {
-	fits, report, err := dataset.Trends(ctx, in.Genes, in.Weights, in.Pseudotime, dataset.TrendOptions{Points: trendPoints})
+	fits, report, err := dataset.Trends(ctx, in.Genes, in.Weights, in.Pseudotime, dataset.TrendOptions{Points: trendPoints, MeanOnly: true})
 	if err != nil {
 		return nil, report, err
 	}
