@@ -104,12 +104,14 @@ share_plot <- function(record, what, condition) {
   placed <- function(name, side, share) {
     data.frame(name = factor(name, rev(parts)), side = factor(side, sides), share = share)
   }
-  means <- placed(parts, rep(sides, each = length(parts)), c(changes$share, changes$reference_share))
+  shares <- c(changes$share, changes$reference_share)
+  means <- placed(parts, rep(sides, each = length(parts)), shares)
   own <- record$samples[record$samples$kind == kind & record$samples$condition %in% sides, ]
+  dots <- placed(own$name, own$condition, own$share)
   ticks <- ifelse(is.na(changes$q_value), parts, sprintf("%s\nq = %.2g", parts, changes$q_value))
   ggplot2::ggplot(means, ggplot2::aes(.data$share, .data$name, fill = .data$side)) +
     ggplot2::geom_col(position = "dodge", width = 0.8, alpha = 0.3) +
-    ggplot2::geom_point(ggplot2::aes(colour = .data$side), placed(own$name, own$condition, own$share),
+    ggplot2::geom_point(ggplot2::aes(colour = .data$side), dots,
       position = ggplot2::position_dodge(0.8), na.rm = TRUE
     ) +
     ggplot2::scale_fill_manual(NULL,

@@ -123,3 +123,13 @@ renamed <- function(object, names) {
   }
   SeuratObject::RenameCells(object, new.names = names)
 }
+
+# Three mice a side. The treated ones have a quarter as many cells on the left.
+treated_fork <- function(object) {
+  set.seed(2)
+  left <- fork$table$along > 0 & fork$scores[, 2] > 0
+  treated <- runif(700) < ifelse(left, 0.15, 0.6)
+  object$drug <- ifelse(treated, "drug", "vehicle")
+  object$mouse <- paste(object$drug, sample(3, 700, TRUE))
+  RunAtlasAnalysis(object, root = which.min(fork$table$along), verbose = FALSE)
+}
