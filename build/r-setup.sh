@@ -4,14 +4,14 @@
 set -eu
 missing() {
   command -v Rscript >/dev/null || { echo R; return; }
-  for program in pandoc qpdf make; do command -v $program >/dev/null || echo $program; done
+  for program in pandoc qpdf make checkbashisms; do command -v $program >/dev/null || echo $program; done
   Rscript -e 'cat(Filter(function(p) !nzchar(system.file(package = p)), commandArgs(TRUE)))' \
     ggplot2 jsonlite knitr lintr Matrix rmarkdown roxygen2 Seurat SingleCellExperiment testthat
 }
 
 [ -n "$(missing)" ] || exit 0
 if [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null; then
-  "$(dirname "$0")/apt.sh" pandoc qpdf r-base-core r-base-dev r-bioc-singlecellexperiment \
+  "$(dirname "$0")/apt.sh" devscripts pandoc qpdf r-base-core r-base-dev r-bioc-singlecellexperiment \
     r-cran-ggplot2 r-cran-jsonlite r-cran-knitr r-cran-lintr r-cran-matrix r-cran-rmarkdown \
     r-cran-roxygen2 r-cran-seurat r-cran-testthat
 fi

@@ -172,7 +172,11 @@ func (a *analysis) putTree(prefix string, t tree, replaceTime bool) {
 	}
 	a.tree = &t
 	a.warn(t.Warnings...)
-	a.say("along %s, %d branches that end in %s", s.describe(), len(t.Edges), listing(t.terminal.names))
+	count := fmt.Sprintf("%d branches", len(t.Edges))
+	if len(t.Edges) == 1 {
+		count = "1 branch"
+	}
+	a.say("along %s, %s to %s", s.describe(), count, listing(t.terminal.names))
 }
 
 func (a *analysis) putGraph(key string, t tree) {

@@ -20,7 +20,7 @@ int main(int count, char **arguments) {
   atl_result result;
   signals_hold_profiler(&before);
   int works = strcmp(version(), ATL_VERSION) == 0 && sphere(NULL, &result, NULL, NULL) == ATL_OK && result.handle;
-  signals_restore(&before);
+  signals_release_profiler(&before);
   printf("opened at run time: %s\n", works ? "works" : "fails");
   return !works;
 }

@@ -344,3 +344,9 @@ def test_an_analysis_is_read_from_zarr_whole_or_lazily(adata, tmp_path):
     np.testing.assert_allclose(al.tl.expression(lazy, "a"), al.tl.expression(adata, "a"))
     for plot in al.pl.branches, al.pl.tree, al.pl.fates, al.pl.lineages, al.pl.trajectories:
         assert plot(lazy, show=False)
+
+
+def test_a_gene_needs_its_expression(adata):
+    adata.X = None
+    with pytest.raises(al.InputError, match=r"adata\.X is None"):
+        al.pl.charts(adata, color="a", show=False)

@@ -86,7 +86,7 @@ static void finish(void *data) {
   while (c->status == ATL_RUNNING) c->status = engine_wait(&c->progress);
   engine_free(c->result.handle);
   engine_release(&c->result);
-  signals_restore(&c->signals);
+  signals_release_profiler(&c->signals);
   if (c->bar_drawn) REprintf("\r%*s\r", BAR_WIDTH + 36, "");
 }
 

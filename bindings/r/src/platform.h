@@ -21,9 +21,10 @@ void library_keep_own(void);
 
 long process_id(void);
 
-/* Each of the first two saves the mask for signals_restore. */
+/* Each of the first two saves the mask, for signals_restore and signals_release_profiler. */
 void signals_hold(signal_mask *before);
 void signals_hold_profiler(signal_mask *before);
+void signals_release_profiler(const signal_mask *before);
 void signals_restore(const signal_mask *before);
 
 #endif

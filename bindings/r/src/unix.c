@@ -39,18 +39,37 @@ void signals_hold(signal_mask *before) {
   pthread_sigmask(SIG_BLOCK, &held, before);
 }
 
-/* Go unblocks Rprof's signal on its own threads. So that handler gets the flag, and is kept off
- * R's thread, where it would drop the flag again, for the whole of a call. */
+/* Go unblocks Rprof's signal on its own threads, and R's handler drops the flag each time it runs.
+ * So during a call this one stands in, and blocks the signal for good on each thread that it meets.
+ * Go's collector, which goes on after the call, is then safe too. */
+static struct sigaction profiler;
+
+static void turn_away(int number, siginfo_t *info, void *context) {
+  (void)info;
+  sigaddset(&((ucontext_t *)context)->uc_sigmask, number);
+}
+
 void signals_hold_profiler(signal_mask *before) {
   sigset_t held;
   sigemptyset(&held);
   sigaddset(&held, SIGPROF);
   pthread_sigmask(SIG_BLOCK, &held, before);
-  struct sigaction action;
-  if (sigaction(SIGPROF, NULL, &action) == 0 && !(action.sa_flags & SA_ONSTACK)) {
-    action.sa_flags |= SA_ONSTACK;
-    sigaction(SIGPROF, &action, NULL);
+  struct sigaction own;
+  if (sigaction(SIGPROF, NULL, &own) != 0 || (own.sa_flags & SA_SIGINFO)) return;
+  if (own.sa_handler == SIG_DFL || own.sa_handler == SIG_IGN) return;
+  own.sa_sigaction = turn_away;
+  own.sa_flags = SA_SIGINFO | SA_ONSTACK | SA_RESTART;
+  sigaction(SIGPROF, &own, &profiler);
+}
+
+void signals_release_profiler(const signal_mask *before) {
+  struct sigaction own;
+  if (!sigismember(before, SIGPROF) && sigaction(SIGPROF, NULL, &own) == 0 &&
+      (own.sa_flags & SA_SIGINFO) && own.sa_sigaction == turn_away) {
+    profiler.sa_flags |= SA_ONSTACK;
+    sigaction(SIGPROF, &profiler, NULL);
   }
+  signals_restore(before);
 }
 
 void signals_restore(const signal_mask *before) { pthread_sigmask(SIG_SETMASK, before, NULL); }

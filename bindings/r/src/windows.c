@@ -39,5 +39,6 @@ long process_id(void) { return (long)GetCurrentProcessId(); }
 /* Ctrl-C and the profiler have threads of their own here, and interrupt no Go code. */
 void signals_hold(signal_mask *before) { *before = 0; }
 void signals_hold_profiler(signal_mask *before) { *before = 0; }
+void signals_release_profiler(const signal_mask *before) { (void)before; }
 void signals_restore(const signal_mask *before) { (void)before; }
 #endif

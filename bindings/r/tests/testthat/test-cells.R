@@ -69,7 +69,7 @@ for (kind in c("Seurat", "SingleCellExperiment")) {
   })
 
   test_that(paste(kind, "gets states, and fates by a solve"), {
-    said <- "from ['early'] to ['late']"
+    said <- "1 branch to ['late']"
     expect_message(object <- RunAtlasTerminalStates(prepared()), said, fixed = TRUE)
     expect_true(all(strip$type[!is.na(column_of(object, "atlas_terminal"))] == "late"))
     fates <- GetAtlasFates(RunAtlasFates(prepared(), verbose = FALSE))

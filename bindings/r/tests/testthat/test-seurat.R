@@ -23,7 +23,7 @@ logged <- function(x, ...) Seurat::NormalizeData(x, verbose = FALSE, ...)
 reduced <- function(x) hushed(Seurat::RunPCA(x, features = rownames(x), npcs = 8, verbose = FALSE))
 scaled <- function(x) reduced(Seurat::ScaleData(x, features = rownames(x), verbose = FALSE))
 version5 <- function() {
-  skip_if_not(inherits(counted()[["RNA"]], "Assay5"), "needs Seurat 5")
+  testthat::skip_if_not(inherits(counted()[["RNA"]], "Assay5"), "needs Seurat 5")
 }
 plain <- scaled(logged(counted()))
 done <- RunAtlasAnalysis(Seurat::SetIdent(plain, value = kind), "Stem", verbose = FALSE)
@@ -101,9 +101,9 @@ test_that("split, copied and missing layers are read or named", {
   version5()
   x <- done
   x[["RNA"]] <- hushed(split(x[["RNA"]], rep(c("one", "two"), 350)))
-  SeuratObject::LayerData(x, layer = "data.old") <- counts
+  x <- SeuratObject::`LayerData<-`(x, "data.old", value = counts)
   expect_equal(drivers(x), drivers(done))
-  SeuratObject::LayerData(x, layer = "data.some") <- counts[, 1:9]
+  x <- SeuratObject::`LayerData<-`(x, "data.some", value = counts[, 1:9])
   expect_refused(drivers(x), "data.some.*share cells")
   x[["plain"]] <- SeuratObject::CreateAssay5Object(counts)
   expect_refused(drivers(x, assay = "plain"), "NormalizeData")

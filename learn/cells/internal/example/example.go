@@ -23,6 +23,8 @@ const (
 	keptC = 0.25
 	// The spreads of logarithms: of a cell's depth, of a gene between samples, and of a sample's share of a lineage.
 	depthSpread, sampleSpread, shareSpread = 0.25, 0.04, 0.1
+	// programCounts is how many counts a usual cell has of the genes that change.
+	programCounts = 1000
 	// total and components are those of scanpy's and Seurat's tutorials.
 	total, components = 1e4, 30
 )
@@ -106,11 +108,19 @@ func Draw(n int, seed uint64) Cells {
 			continue
 		}
 		depth := math.Exp(depthSpread * random.NormFloat64())
+		means, rates := out.Counts.Row(cell), out.Velocities.Row(cell)
 		for j, g := range genes {
 			level, slope := g.at(time, lineage, sample)
-			mean := depth * math.Exp(level)
-			out.Counts.Row(cell)[j] = distuv.Poisson{Lambda: mean, Src: source}.Rand()
-			out.Velocities.Row(cell)[j] = mean * (slope + random.NormFloat64())
+			means[j], rates[j] = math.Exp(level), slope
+		}
+		// The programs share a fixed total, so that the flat genes are flat after normalising too.
+		moving := len(genes) - programs[len(programs)-1].genes
+		sum := floats.Sum(means[:moving])
+		floats.AddConst(-simd.Dot(means[:moving], rates[:moving])/sum, rates[:moving])
+		simd.Scale(programCounts/sum, means[:moving])
+		for j, mean := range means {
+			rates[j] = depth * mean * (rates[j] + random.NormFloat64())
+			means[j] = distuv.Poisson{Lambda: depth * mean, Src: source}.Rand()
 		}
 		out.describe(time, lineage, sample, random)
 		cell++

@@ -31,7 +31,10 @@ class Genes(NamedTuple):
         return adata.raw if self.use_raw else adata
 
     def matrix(self, adata: AnnData) -> Any:
-        return self.holder(adata).X if self.layer is None else adata.layers[self.layer]
+        values = self.holder(adata).X if self.layer is None else adata.layers[self.layer]
+        if values is None:
+            raise InputError("adata.X is None; put the expression there, or pass layer or use_raw")
+        return values
 
     def names(self, adata: AnnData) -> pd.Index:
         """Return every gene's symbol, or its own name where it has none."""
