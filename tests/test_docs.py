@@ -1,4 +1,4 @@
-"""The manual's Python blocks and the examples run."""
+"""The manual's blocks and the examples run."""
 
 import os
 import re
@@ -45,6 +45,33 @@ def test_page(page, tmp_path):
     script = tmp_path / f"{page.stem}_page.py"
     script.write_text(source)
     run(tmp_path, script)
+
+
+def framed(language, frame):
+    """Yield each block of a language as a whole program."""
+    text = "".join(page.read_text() for page in MANUAL)
+    blocks = re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+    assert blocks
+    before, _, after = (ROOT / "tests/manual" / frame).read_text().rpartition("BLOCK")
+    return (before + block + after for block in blocks)
+
+
+def test_c_blocks(tmp_path):
+    (library,) = (ROOT / "build/out").glob("libatlaslearn.*")
+    for name in "libatlaslearn.so.0", "libatlaslearn.0.dylib":
+        (tmp_path / name).symlink_to(library)
+    for program in framed("c", "frame.c"):
+        (tmp_path / "block.c").write_text(program)
+        flags = [f"-I{ROOT}/include", library, f"-Wl,-rpath,{tmp_path}"]
+        subprocess.run(["cc", "block.c", *flags], cwd=tmp_path, check=True)
+        done = subprocess.run(["./a.out"], cwd=tmp_path, capture_output=True, check=True)
+        assert not done.stderr
+
+
+def test_go_blocks(tmp_path):
+    for program in framed("go", "frame.go.txt"):
+        (tmp_path / "block.go").write_text(program)
+        subprocess.run(["go", "run", tmp_path / "block.go"], cwd=ROOT / "atlasarrow", check=True)
 
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
