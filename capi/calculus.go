@@ -18,7 +18,10 @@ const (
 	kindAnswer   = "answer"
 )
 
-func init() { registerDecoder(kindFunction, calculus.DecodeFunction) }
+func init() {
+	registerDecoder(kindFunction, calculus.DecodeFunction)
+	registerDecoder("classes", calculus.DecodeFunction)
+}
 
 // problem is a calculus.Problem of any type.
 type problem struct {
@@ -50,7 +53,10 @@ func putProblem[T any](c *call, typed bool, put func(c *call, solution T)) func(
 	}
 }
 
-func putFunction(c *call, f *calculus.Function) { c.putHandle(kindFunction, f) }
+func putFunction(c *call, f *calculus.Function) {
+	c.putHandle(kindFunction, f)
+	c.warn(f.Warnings()...)
+}
 
 // types returns a column of cell types, counted from 0, or nil if it was left out.
 func (c *call) types(m *cMatrix) atlas.Points {
@@ -99,6 +105,15 @@ func atl_regression_problem(handle cHandle, options *cText, result *cResult, pro
 		var o calculus.RegressionOptions
 		c.options(&o)
 		return putProblem(c, false, putFunction)(calculus.NewRegression(c.ctx(), c.atlas(handle), o))
+	})
+}
+
+//export atl_classes_problem
+func atl_classes_problem(handle cHandle, labels *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
+	return run(options, result, progress, failure, func(c *call) error {
+		var o calculus.ClassOptions
+		c.options(&o)
+		return putProblem(c, false, putFunction)(calculus.NewClassification(c.ctx(), c.atlas(handle), c.column("labels", labels), o))
 	})
 }
 

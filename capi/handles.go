@@ -90,6 +90,7 @@ func (c *call) describe(e *entry) {
 		c.info("n_charts", a.NumCharts())
 	}
 	if f, ok := e.value.(*calculus.Function); ok {
+		c.info("kind", kindFunction) // whichever kind of file it came from
 		c.info("n_columns", f.Columns())
 		c.info("description", f.Describe())
 	}

@@ -628,6 +628,12 @@ atl_status atl_spectrum_problem(atl_handle atlas, const char *options, atl_resul
 atl_status atl_regression_problem(atl_handle atlas, const char *options, atl_result *result,
                                   atl_progress *progress, atl_error *error);
 
+/* The probability of each class. labels (n x 1) has one for each row of the whole cloud: its class's
+ * position in the option "classes", a list of their names, or a negative number for none. With the
+ * option "everywhere", no point is NaN. Its solution is a function, whose note lists the "classes". */
+atl_status atl_classes_problem(atl_handle atlas, const atl_matrix *labels, const char *options,
+                               atl_result *result, atl_progress *progress, atl_error *error);
+
 /* Pseudotime from the rows of roots. Option: "method" ("auto", "geodesic" or "diffusion").
  * Its solution is an answer, with the "method" in the info. That gives each cell's distance from
  * the nearest root (n x 1), infinite far from the atlas and in a component without a root. */

@@ -10,6 +10,9 @@ import (
 	"atlaslearn/internal/dense"
 )
 
+// A model keeps so many of its training points, and numbers (64 MiB), for classes, denoising and novelty.
+const mostKept, mostKeptValues = 10_000, 1 << 23
+
 // Atlas learns an atlas from the rows of x.
 func Atlas(ctx context.Context, x atlas.Points, options Options) (*atlas.Model, error) {
 	n, ambient := x.Dims()
@@ -68,6 +71,7 @@ func fitAnchors(ctx context.Context, all dense.Matrix, o Options) (*draft, error
 		return nil, check.Errorf("X spans too many orders of magnitude to be fitted; remove its far outliers, or rescale its columns")
 	}
 	d.model.Outliers, d.model.Notes = even-d.cloud.Points.Rows, d.notes(points, clear)
+	d.model.Kept = dense.Select(points, anchors.SampleRows(points.Rows, min(points.Rows, mostKept, mostKeptValues/points.Cols), o.Seed))
 	return d, nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 
 	"atlaslearn/internal/check"
+	"atlaslearn/internal/dense"
 	"atlaslearn/internal/modelfile"
 	"atlaslearn/internal/monomial"
 )
@@ -91,6 +92,9 @@ func (data *Model) File() (modelfile.File, error) {
 		return modelfile.File{}, err
 	}
 	floats := map[string][]float64{}
+	if data.Kept.Rows > 0 {
+		floats["kept"] = data.Kept.Data
+	}
 	ints := map[string][]int32{"labels": data.Labels, "neighbors": nil}
 	for i := range data.Charts {
 		c := &data.Charts[i]
@@ -163,6 +167,9 @@ func readModel(file modelfile.File) (data Model, fault string) {
 	data = Model{
 		Dim: h.Dim, AmbientDim: h.AmbientDim, Paper: h.Paper, Outliers: h.Outliers, Notes: h.Notes, NumSoft: h.NumSoft, ThinDim: h.ThinDim,
 		Charts: make([]Chart, count), Labels: file.Ints["labels"],
+	}
+	if kept := file.Floats["kept"]; len(kept) > 0 {
+		data.Kept = dense.Matrix{Rows: len(kept) / h.AmbientDim, Cols: h.AmbientDim, Data: kept}
 	}
 	for i := range data.Charts {
 		if fault := readChart(file, &data, i); fault != "" {

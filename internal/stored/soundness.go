@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/simd"
 )
@@ -13,6 +14,9 @@ func (data *Model) Fault() string {
 	count := len(data.Charts)
 	if slices.ContainsFunc(data.Labels, func(label int32) bool { return label < 0 || int(label) >= count }) {
 		return "labels"
+	}
+	if kept := data.Kept; kept.Rows == 1 || len(kept.Data) != kept.Rows*kept.Cols || check.Finite("kept", kept.Data, kept.Cols, 0) != nil {
+		return "kept"
 	}
 	for i := range data.Charts {
 		c := &data.Charts[i]

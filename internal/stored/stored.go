@@ -106,9 +106,11 @@ type Model struct {
 	NumSoft, ThinDim int
 	Paper            bool // the published method: no overlap and no blending
 	Charts           []Chart
-	Labels           []int32  // the chart of each training point
-	Outliers         int      // anchors left out of every fit
-	Notes            []string // warnings that arose in learning
+	Labels           []int32 // the chart of each training point
+	// Kept is a sample of the distinct training points as they came, with their noise. Older files have none.
+	Kept     dense.Matrix
+	Outliers int      // anchors left out of every fit
+	Notes    []string // warnings that arose in learning
 }
 
 // NumThin returns the number of polynomial charts.

@@ -5,18 +5,51 @@ import (
 	"math"
 
 	"atlaslearn/atlas"
+	"atlaslearn/internal/batch"
 	"atlaslearn/internal/dense"
+	"atlaslearn/internal/modelfile"
 	"atlaslearn/learn/internal/galerkin"
 )
 
 // Function is one or more smooth functions on an atlas. It is immutable and safe for concurrent use.
 // They are NaN at a point that is far from the atlas, or in a component where nothing determined them.
 type Function struct {
-	model        *atlas.Model
+	model       *atlas.Model
+	form        form
+	description Description
+	warnings    []string
+}
+
+// form is a way to hold functions.
+type form interface {
+	columns() int
+	// newEvaluator returns a function, for one goroutine, that writes the values or gradients at x, if there are any.
+	newEvaluator(model *atlas.Model, gradient bool) func(dst, x []float64) (known bool)
+	write(file *modelfile.File)
+}
+
+// patchForm is combinations of a Galerkin basis.
+type patchForm struct {
 	basis        *galerkin.Basis
 	coefficients dense.Matrix
 	known        []int32 // for each component, 1 or 0
-	description  Description
+}
+
+func (p *patchForm) columns() int { return p.coefficients.Cols }
+
+func (p *patchForm) newEvaluator(model *atlas.Model, gradient bool) func(dst, x []float64) bool {
+	e, locator, at := p.basis.NewEvaluator(), galerkin.NewLocator(model), new(galerkin.Place)
+	return func(dst, x []float64) bool {
+		if locator.Locate(at, x); at.Far || p.known[model.Component(at.Chart)] == 0 {
+			return false
+		}
+		if e.At(at, gradient); gradient {
+			e.CombineGradients(dst, at, p.coefficients)
+		} else {
+			e.Combine(dst, p.coefficients)
+		}
+		return true
+	}
 }
 
 // Description says what the columns of a Function are.
@@ -35,10 +68,13 @@ type Description struct {
 func (f *Function) AmbientDim() int { return f.model.AmbientDim() }
 
 // Columns returns the number of functions.
-func (f *Function) Columns() int { return f.coefficients.Cols }
+func (f *Function) Columns() int { return f.form.columns() }
 
 // Describe says what they are. The caller must not change the result's slice.
 func (f *Function) Describe() Description { return f.description }
+
+// Warnings lists what was in doubt about the values that it was just fitted to. They are not saved.
+func (f *Function) Warnings() []string { return f.warnings }
 
 // Evaluate returns the values at each point: at its projection on thin charts, and at the point itself among soft ones.
 func (f *Function) Evaluate(ctx context.Context, x atlas.Points) (atlas.Matrix, error) {
@@ -55,16 +91,14 @@ func (f *Function) apply(ctx context.Context, x atlas.Points, gradient bool) (at
 	if gradient {
 		cols *= f.AmbientDim()
 	}
-	return mapPlaces(ctx, f.model, x, cols, func() func([]float64, *galerkin.Place, int) {
-		e := f.basis.NewEvaluator()
-		return func(dst []float64, at *galerkin.Place, _ int) {
-			if at.Far || f.known[f.model.Component(at.Chart)] == 0 {
+	loop := batch.Loop{Stage: "evaluating", Grain: 64, Args: []batch.Arg{{Name: "X", Source: x, Cols: f.AmbientDim()}}}
+	return loop.Map(ctx, cols, func() func([]float64, int, [][]float64) error {
+		evaluate := f.form.newEvaluator(f.model, gradient)
+		return func(dst []float64, _ int, in [][]float64) error {
+			if !evaluate(dst, in[0]) {
 				fill(dst, math.NaN())
-			} else if e.At(at, gradient); gradient {
-				e.CombineGradients(dst, at, f.coefficients)
-			} else {
-				e.Combine(dst, f.coefficients)
 			}
+			return nil
 		}
 	})
 }

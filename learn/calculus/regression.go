@@ -24,6 +24,8 @@ const (
 	leastPower, greatestPower, powerStep = -6.0, 4.0, 1.0
 )
 
+var errNoLabels = check.Errorf("values labels no point that is on the atlas; pass a value, not NaN, for at least one")
+
 // RegressionOptions configures a fit.
 type RegressionOptions struct {
 	// Columns is the number of values at each point; the default is 1.
@@ -43,7 +45,7 @@ type regression struct {
 
 // NewRegression returns the problem of fitting smooth functions to values at points. A row of NaN is unlabelled.
 // Cross-validation chooses how much to penalise, and whether the squared gradient or the squared Laplacian.
-// For classes, fit one column of zeros and ones for each, and take the greatest.
+// For classes, see [NewClassification].
 func NewRegression(ctx context.Context, a atlas.Atlas, options RegressionOptions) (_ Problem[*Function], err error) {
 	r := &regression{width: cmp.Or(options.Columns, 1), note: options.Note}
 	if r.width < 1 || r.width > maxColumns {
@@ -139,7 +141,7 @@ func (r *regression) Solve(ctx context.Context, sums []float64) (*Function, erro
 	table, counts := views[0].Table.Transposed(), views[0].Numbers[folds:]
 	labels := floats.Sum(counts)
 	if !(labels >= 1) {
-		return nil, check.Errorf("values labels no point that is on the atlas; pass a value, not NaN, for at least one")
+		return nil, errNoLabels
 	}
 	parts, whole := make([]fold, folds), fold{gram: dense.New(table.Cols, table.Cols), moments: dense.New(table.Cols, r.width)}
 	for i := range parts {
@@ -156,7 +158,7 @@ func (r *regression) Solve(ctx context.Context, sums []float64) (*Function, erro
 	}
 	coefficients, err := whole.fit(ctx, best.penalty, best.weight)
 	description := Description{Smoothing: best.smoothing, Error: math.Sqrt(max(0, best.loss) / labels / float64(r.width)), Note: r.note}
-	return &Function{r.Model, r.Bases[0], coefficients, positive(counts), description}, err
+	return &Function{model: r.Model, form: &patchForm{r.Bases[0], coefficients, positive(counts)}, description: description}, err
 }
 
 type trial struct {

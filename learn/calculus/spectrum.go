@@ -143,5 +143,5 @@ func (s *spectrum) modes(ctx context.Context, mass, stiffness dense.Matrix, cell
 			values[i] = 0
 		}
 	}
-	return &Function{s.Model, basis, columns.Transposed(), known, Description{Eigenvalues: values}}, nil
+	return &Function{model: s.Model, form: &patchForm{basis, columns.Transposed(), known}, description: Description{Eigenvalues: values}}, nil
 }

@@ -10,7 +10,8 @@ import numpy as np
 from . import _dask
 from ._charts import Charts
 from ._errors import InputError
-from ._matrix import Array, MatrixLike, matrix, numbers
+from ._labels import Labels, as_labels, as_values, warn_of_row_order
+from ._matrix import Array, MatrixLike, matrix
 from ._object import Model
 from ._problem import Problem
 
@@ -110,50 +111,41 @@ class FunctionMethods(Charts):
         n_threads: int | None = None,
         progress: bool | None = None,
     ) -> Function:
-        """Fit a smooth function to `values` at the points `X`, with smoothing chosen by validation.
+        """Fit a smooth function to `values` at the points `X`, or spread their classes.
 
-        `values` is (n,) or (n, k), where NaN means unlabelled. Text or a categorical gives a
-        column for each class, for `Function.classify`; None, NaN and "" are then unlabelled.
+        `values` is (n,) or (n, k), where NaN or a mask means unlabelled, and validation chooses
+        the smoothing. Text or a categorical gives the probability of each class, for
+        `Function.classify`; None, NaN and "" are then unlabelled, and so is -1 among words.
 
         Returns a `Function`, to be called on any points.
         """
-        table, note = _as_columns(values)
-        shape: tuple[int, ...] = getattr(X, "shape", ())
-        if len(shape) == 2 and len(table) != shape[0]:
-            raise InputError(
-                f"values has {len(table)} rows and X has {shape[0]}; "
-                "pass one for each point, with NaN where it is unlabelled"
-            )
+        how: dict[str, Any] = {"n_threads": n_threads, "progress": progress}
+        warn_of_row_order(X, values)
+        labels = as_labels(values)
+        if labels is not None:
+            return self._fit_classes(X, labels, seed=seed, **how)
+        table = as_values(values)
+        note = {"vector": True} if table.ndim == 1 else {}
+        table = table[:, None] if table.ndim == 1 else table
+        _check_rows(X, len(table))
         options = {"n_columns": table.shape[1], "note": json.dumps(note), "seed": seed}
         problem = Problem("atl_regression_problem", (self,), {}, **options)
-        solution = problem.solve(X, table, n_threads=n_threads, progress=progress)
-        return Function._wrap(solution.handle)
+        return Function._wrap(problem.solve(X, table, **how).handle)
+
+    def _fit_classes(
+        self, X: MatrixLike, labels: Labels, *, seed: int, everywhere: bool = False, **how: Any
+    ) -> Function:
+        _check_rows(X, len(labels.codes))
+        options = {"classes": labels.classes, "everywhere": everywhere, "seed": seed}
+        arrays = {"labels": labels.codes[:, None]}
+        problem = Problem("atl_classes_problem", (self,), arrays, **options)
+        return Function._wrap(problem.solve(X, **how).handle)
 
 
-def _as_columns(values: Any) -> tuple[Any, dict[str, Any]]:
-    """Return numbers with a row for each point, and what restores their meaning."""
-    categorical = str(getattr(values, "dtype", "")) == "category"
-    table = values if _dask.is_dask(values) else np.asarray(values)
-    if table.ndim not in (1, 2):
-        raise InputError(f"values has shape {table.shape}; pass one value or one row a point")
-    text = table.dtype.kind in "OUS" and any(isinstance(v, str | bytes) for v in table.flat)
-    if table.ndim == 1 and (categorical or text):
-        objects = np.asarray(values, dtype=object)
-        labels = [v if isinstance(v, str | int | float) else _plain(v) for v in objects]
-        labels = [None if v == "" or v != v else v for v in labels]
-        classes = sorted(set(labels) - {None}, key=lambda v: (isinstance(v, str), v))
-        column = {name: i for i, name in enumerate([*classes, None])}
-        rows = np.vstack([np.eye(len(classes)), np.full(len(classes), np.nan)])
-        return rows[[column[v] for v in labels]], {"classes": classes}
-    if not _dask.is_dask(table):
-        table = numbers("values", table)
-    return (table[:, None], {"vector": True}) if table.ndim == 1 else (table, {})
-
-
-def _plain(label: object) -> object:
-    """Return a label as JSON can hold it, and None for any way of saying that it is missing."""
-    if isinstance(label, np.generic):
-        label = label.item()
-    if isinstance(label, bytes):
-        return label.decode()
-    return label if isinstance(label, str | int | float) else None
+def _check_rows(X: MatrixLike, rows: int) -> None:
+    shape: tuple[int, ...] = getattr(X, "shape", ())
+    if len(shape) == 2 and rows != shape[0]:
+        raise InputError(
+            f"values has {rows} rows and X has {shape[0]}; "
+            "pass one for each point, with NaN where it is unlabelled"
+        )

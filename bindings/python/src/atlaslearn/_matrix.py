@@ -84,7 +84,7 @@ def numbers(name: str, value: object) -> Array:
     raise InputTypeError(f"{name} {found}; pass an array of real numbers")
 
 
-def _is_instance(value: object, module: str, *names: str) -> bool:
+def is_instance(value: object, module: str, *names: str) -> bool:
     """Test for a class of a package without importing it."""
     loaded = sys.modules.get(module)
     return loaded is not None and isinstance(value, tuple(getattr(loaded, n) for n in names))
@@ -92,7 +92,7 @@ def _is_instance(value: object, module: str, *names: str) -> bool:
 
 def _is_sparse(value: object) -> bool:
     # A dense view of an AnnData has toarray too, and a backed sparse matrix has only a format.
-    if isinstance(value, np.ndarray) or _is_instance(value, "pandas", "DataFrame", "Series"):
+    if isinstance(value, np.ndarray) or is_instance(value, "pandas", "DataFrame", "Series"):
         return False
     return hasattr(value, "toarray") or getattr(value, "format", None) in ("csr", "csc")
 
@@ -100,7 +100,7 @@ def _is_sparse(value: object) -> bool:
 def _as_array(name: str, value: Any) -> Array:
     if value is None:
         raise InputTypeError(f"{name} is None; pass an array of real numbers")
-    if _is_instance(value, "anndata", "AnnData"):
+    if is_instance(value, "anndata", "AnnData"):
         raise InputTypeError(
             f"{name} is an AnnData; use atlaslearn.tl, or pass adata.obsm['X_pca']"
         )
@@ -109,7 +109,7 @@ def _as_array(name: str, value: Any) -> Array:
             f"{name} is sparse; run PCA first (scanpy.pp.pca, or scikit-learn's TruncatedSVD) "
             f"and pass its scores, or pass {name}.toarray() if it is small"
         )
-    if _is_instance(value, "pandas", "DataFrame"):
+    if is_instance(value, "pandas", "DataFrame"):
         for label, dtype in value.dtypes.items():
             if dtype.kind not in "biuf":
                 raise InputTypeError(
@@ -117,7 +117,7 @@ def _as_array(name: str, value: Any) -> Array:
                 )
         if any(not isinstance(dtype, np.dtype) or dtype.kind == "b" for dtype in value.dtypes):
             return np.asarray(value.to_numpy(dtype=np.float64, na_value=np.nan))
-    if _is_instance(value, "numpy.ma", "MaskedArray") and value.mask.any():
+    if is_instance(value, "numpy.ma", "MaskedArray") and value.mask.any():
         return np.asarray(value.astype(np.float64).filled(np.nan))
     try:
         return np.asarray(value)
@@ -152,7 +152,7 @@ def _is_arrow(value: object) -> bool:
         not isinstance(value, np.ndarray)
         and (hasattr(value, "__arrow_c_array__") or hasattr(value, "__arrow_c_stream__"))
         # pandas needs pyarrow to export, and adds its index as a column.
-        and not _is_instance(value, "pandas", "DataFrame", "Series")
+        and not is_instance(value, "pandas", "DataFrame", "Series")
     )
 
 
