@@ -103,12 +103,26 @@ func (m *Model) Anchors() (points Matrix, charts []int) { return m.kind.Anchors(
 // supportFloor, in scales, supports the points of data with no noise, whose charts still miss a little.
 const supportFloor = 0.05
 
+// adrift is added to the ratio of a point that the projection leaves in a gap, so that it is not supported.
+const adrift = 2
+
 // Support returns the distance of each row of x from the surface, and whether
 // the data supports it: whether it is no farther than the training points there could be.
+// It is a quick and lenient test; package novelty has the calibrated one.
 func (m *Model) Support(ctx context.Context, x Points) (distances []float64, supported []bool, err error) {
+	distances, ratios, err := m.Remoteness(ctx, x)
+	supported = make([]bool, len(ratios))
+	for i, ratio := range ratios {
+		supported[i] = ratio <= 1
+	}
+	return distances, supported, err
+}
+
+// Remoteness returns the distances of [Model.Support], and each one over the greatest that it allows there.
+func (m *Model) Remoteness(ctx context.Context, x Points) (distances, ratios []float64, err error) {
 	n, _ := x.Dims()
-	distances, supported = make([]float64, n), make([]bool, n)
-	return distances, supported, ambientLoop(m, "projecting", x, nil).Each(ctx, func() func(int, [][]float64) error {
+	distances, ratios = make([]float64, n), make([]float64, n)
+	return distances, ratios, ambientLoop(m, "projecting", x, nil).Each(ctx, func() func(int, [][]float64) error {
 		cursor := NewCursor(m)
 		return func(row int, in [][]float64) error {
 			cursor.Project(in[0])
@@ -118,7 +132,9 @@ func (m *Model) Support(ctx context.Context, x Points) (distances []float64, sup
 				limit += weights[i] * m.kind.Leeway(chart)
 			}
 			distances[row] = dense.Distance(in[0], cursor.Point)
-			supported[row] = distances[row] <= limit && !soft.Adrift(&cursor.Site)
+			if ratios[row] = distances[row] / limit; soft.Adrift(&cursor.Site) {
+				ratios[row] += adrift
+			}
 			return nil
 		}
 	})

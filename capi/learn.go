@@ -149,16 +149,6 @@ func atl_labels(handle cHandle, options *cText, result *cResult, progress *cProg
 	})
 }
 
-//export atl_support
-func atl_support(handle cHandle, x *cMatrix, options *cText, result *cResult, progress *cProgress, failure *cError) cStatus {
-	return run(options, result, progress, failure, func(c *call) error {
-		distances, supported, err := learnedAtlas(handle).Support(c.ctx(), c.points("X", x))
-		c.putFloats("distance", distances)
-		c.putBools("supported", supported)
-		return err
-	})
-}
-
 func chartColumn[T any](r *atlas.Report, value func(atlas.ChartReport) T) []T {
 	values := make([]T, len(r.Charts))
 	for i, chart := range r.Charts {

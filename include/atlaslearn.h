@@ -206,8 +206,14 @@ atl_status atl_labels(atl_handle atlas, const char *options, atl_result *result,
                       atl_progress *progress, atl_error *error);
 
 /* How far each x (n x D) is from a learned atlas, and whether the data supports it.
- * Result: "distance" (n), "supported" (uint8, n). */
+ * Result: "distance" (n), "supported" (uint8, n), and "novelty" (n), which is above 1 where it does
+ * not, as for at most about 5% of new points like the training points. */
 atl_status atl_support(atl_handle atlas, const atl_matrix *x, const char *options,
+                       atl_result *result, atl_progress *progress, atl_error *error);
+
+/* The best estimate of each x (n x D) without its noise, which is measured in the training points
+ * of a learned atlas. Result: "points" (n x D). */
+atl_status atl_denoise(atl_handle atlas, const atl_matrix *x, const char *options,
                        atl_result *result, atl_progress *progress, atl_error *error);
 
 /* How far a learned atlas can be trusted. Result, one value a chart: "size",
@@ -624,7 +630,8 @@ atl_status atl_spectrum_problem(atl_handle atlas, const char *options, atl_resul
                                 atl_progress *progress, atl_error *error);
 
 /* A smooth fit to values (n x k), where a row of NaN is unlabelled. Options: "n_columns" (k, 1),
- * "note" (any text, kept in the description). Its solution is a function. */
+ * "note" (any text, kept in the description), "origin" (any row of the values, as a list, which
+ * keeps the digits of the error under a large offset). Its solution is a function. */
 atl_status atl_regression_problem(atl_handle atlas, const char *options, atl_result *result,
                                   atl_progress *progress, atl_error *error);
 

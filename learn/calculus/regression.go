@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"atlaslearn/atlas"
+	"atlaslearn/internal/batch"
 	"atlaslearn/internal/check"
 	"atlaslearn/internal/dense"
 	"atlaslearn/internal/parallel"
@@ -32,16 +33,27 @@ type RegressionOptions struct {
 	Columns int `json:"n_columns"`
 	// Note is kept in the function's Description.
 	Note string `json:"note"`
-	Seed uint64 `json:"seed"`
+	// Origin, if given, is any row of the values. The sums are taken about it, so that an offset costs them no digits.
+	Origin []float64 `json:"origin"`
+	Seed   uint64    `json:"seed"`
 }
 
 // regression sums, for each fold, the mass matrix of its labelled points, and their products with the values.
-// Its numbers are each fold's sum of squares, and then the labels in each component.
 type regression struct {
 	pass
-	width int
-	note  string
+	width  int
+	note   string
+	origin []float64
 }
+
+// The numbers of its sums are each fold's sum of squares; the counts of values that are -1,
+// whole but no sign, and below -1 or not whole; and then the labels in each component.
+const (
+	numberMinusOne = folds + iota
+	numberCodes
+	numberNotCodes
+	numberLabels
+)
 
 // NewRegression returns the problem of fitting smooth functions to values at points. A row of NaN is unlabelled.
 // Cross-validation chooses how much to penalise, and whether the squared gradient or the squared Laplacian.
@@ -51,44 +63,74 @@ func NewRegression(ctx context.Context, a atlas.Atlas, options RegressionOptions
 	if r.width < 1 || r.width > maxColumns {
 		return nil, check.Errorf("values has %d columns; pass 1 to %d", r.width, maxColumns)
 	}
+	if r.origin = options.Origin; r.origin == nil {
+		r.origin = make([]float64, r.width)
+	}
+	if len(r.origin) != r.width {
+		return nil, check.Errorf("origin has %d values, and a row of values %d; pass one such row", len(r.origin), r.width)
+	}
 	if r.pass, err = newPass(ctx, a, oneLayout, 0, 0, options.Seed); err != nil {
 		return nil, err
 	}
-	r.Shape = galerkin.Shape{Matrices: folds, Columns: folds * r.width, Numbers: folds + numComponents(r.Model)}
+	r.Shape = galerkin.Shape{Matrices: folds, Columns: folds * r.width, Numbers: numberLabels + numComponents(r.Model)}
 	r.NewTerm = stateless(r.add)
 	return r, nil
 }
 
-func (r *regression) add(l *galerkin.Lane, at *galerkin.Place, row int, values []float64) {
+// add takes a row of values that has its fold appended.
+func (r *regression) add(l *galerkin.Lane, at *galerkin.Place, _ int, row []float64) {
+	values, fold := row[:r.width], int(row[r.width])
 	if math.IsNaN(values[0]) {
 		return
 	}
-	fold := int(stats.Scramble(r.Seed^uint64(row)) % folds)
 	l.At(at, false)
 	l.AddMass(fold, 1)
 	for j, v := range values {
-		l.AddColumn(fold*len(values)+j, v, l.Values)
+		l.AddColumn(fold*r.width+j, v-r.origin[j], l.Values)
+		l.Numbers[fold] += stats.Square(v - r.origin[j])
 	}
-	l.Numbers[fold] += simd.Dot(values, values)
-	l.Numbers[folds+r.Model.Component(at.Chart)]++
+	switch v := values[0]; {
+	case r.width > 1 || v < -1 || v != math.Trunc(v):
+		l.Numbers[numberNotCodes]++
+	case v == -1:
+		l.Numbers[numberMinusOne]++
+	case v != 1:
+		l.Numbers[numberCodes]++
+	}
+	l.Numbers[numberLabels+r.Model.Component(at.Chart)]++
 }
 
 func (r *regression) Sums(ctx context.Context, block, values atlas.Points, firstRow int) ([]float64, error) {
 	if err := checkValues("values", block, values, r.width); err != nil {
 		return nil, err
 	}
-	n, _ := values.Dims()
-	buffer := make([]float64, r.width)
-	for i := range n {
-		row := values.Read(buffer, i, i+1)
-		for j, v := range row {
-			if math.IsNaN(v) != math.IsNaN(row[0]) || math.Abs(v) > check.MaxMagnitude {
-				return nil, check.Errorf("values has %v at row %v, column %v; pass finite values, or a whole row of NaN for an unlabelled point",
-					v, check.Index(firstRow+i), check.Index(j))
+	loop := batch.Loop{Stage: "reading the values", Grain: 1024, Args: []batch.Arg{{Name: "X", Source: block, Cols: r.Model.AmbientDim(), FirstRow: firstRow}}}
+	table, err := loop.Map(ctx, r.width+1, func() func([]float64, int, [][]float64) error {
+		return func(dst []float64, i int, in [][]float64) error {
+			copy(dst, values.Read(dst[:r.width], i, i+1))
+			for j, v := range dst[:r.width] {
+				if math.IsNaN(v) != math.IsNaN(dst[0]) || math.Abs(v) > check.MaxMagnitude {
+					return check.Errorf("values has %v at row %v, column %v; pass finite values, or a whole row of NaN for an unlabelled point",
+						v, check.Index(firstRow+i), check.Index(j))
+				}
 			}
+			dst[r.width] = float64(r.foldOf(in[0]))
+			return nil
 		}
+	})
+	if err != nil {
+		return nil, err
 	}
-	return r.Sum(ctx, block, values, firstRow)
+	return r.Sum(ctx, block, table, firstRow)
+}
+
+// foldOf goes by the point, so that its copies are held out with it. Left in, they would vouch for its noise.
+func (r *regression) foldOf(x []float64) uint64 {
+	hash := r.Seed
+	for _, v := range x {
+		hash = stats.Scramble(hash ^ math.Float64bits(v+0)) // adding 0 makes -0 into 0
+	}
+	return hash % folds
 }
 
 // fold is the normal equations of some labels.
@@ -99,6 +141,20 @@ type fold struct {
 
 func (f fold) mix(weight float64, other fold) fold {
 	return fold{galerkin.Mix(f.gram, weight, other.gram), galerkin.Mix(f.moments, weight, other.moments), f.squares + weight*other.squares}
+}
+
+// less returns the fold with a row taken from all its values. The basis has the given number of terms a patch.
+func (f fold) less(row []float64, terms int) fold {
+	constant := dense.New(f.moments.Dims())
+	addConstant(constant, row, terms)
+	return fold{f.gram, galerkin.Mix(f.moments, -1, galerkin.Product(f.gram, constant)), f.loss(constant)}
+}
+
+// addConstant adds a row to the functions with the given coefficients. The patches' weights sum to 1.
+func addConstant(coefficients dense.Matrix, row []float64, terms int) {
+	for k := 0; k < coefficients.Rows; k += terms {
+		simd.Axpy(1, row, coefficients.Row(k))
+	}
 }
 
 func (f fold) fit(ctx context.Context, penalty dense.Matrix, weight float64) (dense.Matrix, error) {
@@ -138,14 +194,21 @@ func (r *regression) Solve(ctx context.Context, sums []float64) (*Function, erro
 	if err != nil {
 		return nil, err
 	}
-	table, counts := views[0].Table.Transposed(), views[0].Numbers[folds:]
+	table, counts := views[0].Table.Transposed(), views[0].Numbers[numberLabels:]
 	labels := floats.Sum(counts)
 	if !(labels >= 1) {
 		return nil, errNoLabels
 	}
 	parts, whole := make([]fold, folds), fold{gram: dense.New(table.Cols, table.Cols), moments: dense.New(table.Cols, r.width)}
+	// The solve draws what it cannot determine towards 0, which must therefore be the mean.
+	terms, mean := r.Bases[0].Terms(), make([]float64, r.width)
+	for j := range table.Rows {
+		for k := 0; k < table.Cols; k += terms {
+			mean[j%r.width] += table.Row(j)[k] / labels
+		}
+	}
 	for i := range parts {
-		parts[i] = fold{views[0].Matrices[i], table.Slice(i*r.width, (i+1)*r.width).Transposed(), views[0].Numbers[i]}
+		parts[i] = fold{views[0].Matrices[i], table.Slice(i*r.width, (i+1)*r.width).Transposed(), views[0].Numbers[i]}.less(mean, terms)
 		whole = whole.mix(1, parts[i])
 	}
 	penalties, err := r.penalties(ctx)
@@ -157,8 +220,21 @@ func (r *regression) Solve(ctx context.Context, sums []float64) (*Function, erro
 		return nil, err
 	}
 	coefficients, err := whole.fit(ctx, best.penalty, best.weight)
+	if err != nil {
+		return nil, err
+	}
+	addConstant(coefficients, mean, terms)
+	addConstant(coefficients, r.origin, terms)
 	description := Description{Smoothing: best.smoothing, Error: math.Sqrt(max(0, best.loss) / labels / float64(r.width)), Note: r.note}
-	return &Function{model: r.Model, form: &patchForm{r.Bases[0], coefficients, positive(counts)}, description: description}, err
+	return &Function{model: r.Model, form: &patchForm{r.Bases[0], coefficients, positive(counts)}, description: description, warnings: doubts(views[0].Numbers)}, nil
+}
+
+// doubts warns of values that look like scikit-learn's labels: whole numbers from -1.
+func doubts(numbers []float64) []string {
+	if numbers[numberNotCodes] > 0 || numbers[numberMinusOne] == 0 || numbers[numberCodes] == 0 {
+		return nil
+	}
+	return []string{"values are whole numbers from -1, and were all fitted as numbers; if -1 means unlabelled, make those missing, and pass classes as text or categories"}
 }
 
 type trial struct {

@@ -4,6 +4,8 @@
 # The dots in the first two names keep an option from matching them partly.
 engine <- function(.operation, .arguments = list(), ..., progress = NULL) {
   start_engine()
+  columns <- first_columns(.arguments)
+  .arguments <- lapply(.arguments, in_order, columns)
   passed <- lapply(.arguments, function(x) if (inherits(x, "atlas_object")) live_handle(x) else x)
   found <- .Call(C_engine_call, .operation, passed, encode_options(list(...)), bar_after(progress))
   if (found$status != 0) {
@@ -11,6 +13,7 @@ engine <- function(.operation, .arguments = list(), ..., progress = NULL) {
     fail(classes[found$status], found$message)
   }
   found$info <- if (is.null(found$info)) list() else jsonlite::parse_json(found$info)
+  found$columns <- columns
   found$inputs <- Filter(function(x) inherits(x, "atlas_input"), .arguments)
   for (text in found$info$warnings) warn(text)
   found

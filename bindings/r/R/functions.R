@@ -9,7 +9,7 @@
 #'   diffusion in the density of the training points, or of `X` if that is given. Soft charts have
 #'   no volume, and always take the data's measure.
 #' @param values A vector or a matrix with a row for each point, where `NA` means unlabelled. Text
-#'   or a factor gives a column for each class.
+#'   or a factor gives the probability of each class; among words, `"-1"` is unlabelled too.
 #' @param object,f A function from either.
 #' @param newdata Points.
 #' @param ... Not used.
@@ -37,28 +37,47 @@ atlas_eigenfunctions <- function(A, n = 10, measure = NULL, X = NULL, seed = 0, 
 #' @rdname atlas_eigenfunctions
 #' @export
 atlas_fit_function <- function(A, X, values, seed = 0, n_threads = NULL, progress = NULL) {
-  note <- list(vector = is.null(dim(values)))
+  if (NCOL(values) == 1 && (is.data.frame(values) || is.character(values))) {
+    only <- if (is.data.frame(values)) values[[1]] else c(values)
+    if (is.factor(only) || is.character(only)) values <- only
+  }
+  points <- input("X", X)
   if (is.factor(values) || is.character(values)) {
     values <- factor(values, exclude = c(NA, ""))
-    note <- list(classes = I(levels(values)))
-    values <- diag(nlevels(values))[as.integer(values), , drop = FALSE]
+    labels <- column("labels", replace(as.integer(values), is.na(values), 0L))
+    problem <- engine("atl_classes_problem", list(an_atlas(A), labels),
+      classes = json_list(levels(values)), seed = seed, n_threads = n_threads, progress = progress
+    )
+    return(new_model(solve_problem(problem, points, NULL, n_threads, progress)))
   }
+  note <- list(vector = is.null(dim(values)))
   if (is.logical(values)) storage.mode(values) <- "double"
   values <- as.matrix(numbers("values", values))
   storage.mode(values) <- "double"
+  first <- which(is.finite(rowSums(values)))[1]
   problem <- engine("atl_regression_problem", list(an_atlas(A)),
-    n_columns = ncol(values), note = as.character(jsonlite::toJSON(note, auto_unbox = TRUE)),
+    n_columns = ncol(values), note = as.character(json(note)),
+    origin = if (!is.na(first)) exact_list(values[first, ]),
     seed = seed, n_threads = n_threads, progress = progress
   )
-  new_model(solve_problem(problem, input("X", X), input("values", values), n_threads, progress))
+  new_model(solve_problem(problem, points, input("values", values), n_threads, progress))
+}
+
+exact_list <- function(values) {
+  structure(sprintf("[%s]", toString(sprintf("%.17g", values))), class = "json")
 }
 
 # Sums a problem of the engine over all the points, and solves it.
 solve_problem <- function(problem, X, values = NULL, n_threads = NULL, progress = NULL) {
+  if (!is.null(values)) values$column_names <- NULL
   run <- function(operation, ...) {
     engine(operation, list(problem$handle, ...), n_threads = n_threads, progress = progress)
   }
-  run("atl_problem_solve", column("sums", run("atl_problem_sums", X, values)$arrays$sums))
+  columns <- problem$columns %||% X$column_names
+  sums <- run("atl_problem_sums", in_order(X, columns), values)$arrays$sums
+  solution <- run("atl_problem_solve", column("sums", sums))
+  solution$columns <- columns
+  solution
 }
 
 new_function <- function(found, bytes) {

@@ -56,7 +56,9 @@ input <- function(name, value, shape = NULL) {
   }
   automatic <- is.data.frame(value) && .row_names_info(value) <= 0
   row_names <- if (!automatic) rownames(value)
-  new_input(value, sizes[1], seq_len(sizes[2]), FALSE, row_names, colnames(value))
+  given <- new_input(value, sizes[1], seq_len(sizes[2]), FALSE, row_names, colnames(value))
+  given$name <- name
+  given
 }
 
 # The engine stores a basis by rows, so it is given R's columns in that order.

@@ -2,7 +2,9 @@
 # which saveRDS and a journey to a worker both lose.
 
 new_object <- function(found, class, ...) {
-  structure(list(..., handle = found$handle), class = c(class, "atlas_object"))
+  facts <- list(..., handle = found$handle)
+  facts$column_names <- found$columns
+  structure(facts, class = c(class, "atlas_object"))
 }
 
 new_atlas <- function(found, class, ..., point_shape = found$info$ambient_dim) {

@@ -9,10 +9,11 @@ import sys
 import time
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from ._columns import Names, matched, names_of
 from ._errors import AtlasWarning, EngineError, InputError, InputTypeError
 from ._library import library
 from ._matrix import DTYPES, Array, Matrix
@@ -28,12 +29,17 @@ class Handle:
         self.info = info
         #: For each operation, the options and sizes of its last call, if that was quick.
         self.quick: dict[str, object] = {}
+        #: The names of the columns of the table that it was fitted to, if any.
+        self.columns: Names | None = None
 
     def free(self, getpid: Any = os.getpid) -> None:  # module globals are gone at exit
         if self._library.pid == getpid():
             self._library.c.atl_free(self.number, self._library.ffi.NULL)
 
     __del__ = free
+
+
+Argument: TypeAlias = Handle | Matrix | None
 
 
 class Result:
@@ -92,7 +98,7 @@ _QUICK_SECONDS = 5e-4
 def call(
     function: str,
     /,
-    *arguments: Handle | Matrix | None,
+    *arguments: Argument,
     progress: bool | None = None,
     **options: object,
 ) -> Result:
@@ -100,6 +106,7 @@ def call(
     ffi, c, _ = library()
     given = {name: value for name, value in options.items() if value is not None}
     encoded = _encode(given) if given else None
+    arguments, columns = _in_order(arguments)
     values, single = [], True
     job: list[object] = [encoded]
     for argument in arguments:
@@ -134,9 +141,34 @@ def call(
         raise
     c.atl_result_release(raw)
     del _running[id(state)]
+    if result._handle is not None:
+        result._handle.columns = columns
     if "warnings" in result.info:
         warn(result.info["warnings"])
     return result
+
+
+def _in_order(arguments: tuple[Argument, ...]) -> tuple[tuple[Argument, ...], Names | None]:
+    """Put the columns of each table in the order of the first argument that names them."""
+    columns, ordered = None, list(arguments)
+    for i, argument in enumerate(arguments):
+        if isinstance(argument, Handle):
+            if columns and argument.columns and _permuted(columns, argument.columns):
+                raise InputError(
+                    "the atlas and the field were fitted to the same columns in different "
+                    "orders; fit both to one table"
+                )
+            columns = columns or argument.columns
+        elif argument is not None and argument.source is not None:
+            columns = columns or names_of(argument.source)
+            if columns:
+                ordered[i], doubts = matched(argument, columns)
+                warn(doubts)
+    return tuple(ordered), columns
+
+
+def _permuted(names: Names, others: Names) -> bool:
+    return names != others and set(names) == set(others)
 
 
 def warn(messages: Sequence[str]) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from . import _dask
 from ._charts import Charts
 from ._errors import InputError
-from ._labels import Labels, as_labels, as_values, warn_of_row_order
+from ._labels import Labels, as_labels, as_values, first_known, warn_of_row_order
 from ._matrix import Array, MatrixLike, matrix
 from ._object import Model
 from ._problem import Problem
@@ -129,6 +129,7 @@ class FunctionMethods(Charts):
         table = table[:, None] if table.ndim == 1 else table
         _check_rows(X, len(table))
         options = {"n_columns": table.shape[1], "note": json.dumps(note), "seed": seed}
+        options["origin"] = first_known(table)
         problem = Problem("atl_regression_problem", (self,), {}, **options)
         return Function._wrap(problem.solve(X, table, **how).handle)
 

@@ -52,6 +52,12 @@ def as_values(values: Any) -> Any:
     return numbers("values", table)
 
 
+def first_known(table: Any) -> Array | None:
+    """Return the first row that is finite, if there is one."""
+    known = np.asarray(np.isfinite(table).all(axis=1))
+    return np.asarray(table[int(known.argmax())], dtype=np.float64) if known.any() else None
+
+
 def warn_of_row_order(X: Any, values: Any) -> None:
     """Warn if two pandas objects name the same rows in different orders."""
     if all(is_instance(table, "pandas", "DataFrame", "Series") for table in (X, values)):

@@ -65,11 +65,16 @@ class Report:
         return self._text
 
 
-class Support(NamedTuple):
-    """The result of `LearnedAtlas.support`."""
-
+class _Pair(NamedTuple):
     distance: Array
     supported: Array
+
+
+class Support(_Pair):
+    """The result of `LearnedAtlas.support`. It unpacks as ``distance, supported``."""
+
+    #: How unusual each point is, on one scale for the whole atlas: above 1 it is not supported.
+    novelty: Array
 
 
 class LearnedAtlas(Atlas, Model, kind="atlas"):
@@ -106,12 +111,31 @@ class LearnedAtlas(Atlas, Model, kind="atlas"):
     ) -> Support:
         """Return each point's distance from the surface, and whether the data supports it.
 
-        A point is supported if it is no farther away than the training points there could be.
+        At most about 5% of new points like the training points are not supported. The result's
+        ``novelty`` ranks them all. A training point is judged by the others.
         """
         result = self._call(
             "atl_support", self._points("X", X), n_threads=n_threads, progress=progress
         )
-        return Support(result.rows("distance"), result.rows("supported").astype(np.bool_))
+        support = Support(result.rows("distance"), result.rows("supported").astype(np.bool_))
+        support.novelty = result.rows("novelty")
+        return support
+
+    def denoise(
+        self, X: MatrixLike, *, n_threads: int | None = None, progress: bool | None = None
+    ) -> Array:
+        """Return the best estimate of each point without its noise.
+
+        The noise is measured in the training points, so learn the atlas from points as noisy as
+        `X`, or from `X` itself. A Dask array gives a lazy Dask array.
+        """
+        if _dask.is_dask(X):
+            blocks = _dask.Mapped(lambda block, _: self.denoise(block, n_threads=n_threads), X)
+            return blocks.array(self.point_shape, np.float64)
+        result = self._call(
+            "atl_denoise", self._points("X", X), n_threads=n_threads, progress=progress
+        )
+        return result.rows("points")
 
 
 def learn(

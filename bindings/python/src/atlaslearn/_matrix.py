@@ -38,6 +38,8 @@ class Matrix(NamedTuple):
     rows: int
     single: bool  # the user passed one item, not a batch
     owner: object  # keeps the memory alive
+    name: str = ""
+    source: Any = None  # what the user passed, unless that was a plain array
 
 
 def matrix(name: str, value: MatrixLike, shape: tuple[int, ...] = (-1,)) -> Matrix:
@@ -45,8 +47,13 @@ def matrix(name: str, value: MatrixLike, shape: tuple[int, ...] = (-1,)) -> Matr
 
     The engine checks the length of a vector, so a shape of one dimension may be (-1,).
     """
-    if _is_arrow(value):
-        return _from_arrow(name, value)
+    if type(value) is np.ndarray:
+        return _from_array(name, value, shape)
+    made = _from_arrow(name, value) if _is_arrow(value) else _from_array(name, value, shape)
+    return made._replace(name=name, source=value)
+
+
+def _from_array(name: str, value: MatrixLike, shape: tuple[int, ...]) -> Matrix:
     array = numbers(name, value)
     single = array.ndim == len(shape)
     if single:

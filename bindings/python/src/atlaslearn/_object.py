@@ -8,6 +8,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from ._call import Handle, Result, call
+from ._columns import Names
 from ._errors import InputError, InputTypeError
 from ._matrix import Matrix, column
 
@@ -57,7 +58,10 @@ class Model(Object):
         return self._call("atl_to_bytes")["bytes"].tobytes()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return from_bytes, (self.to_bytes(),)
+        return from_bytes, (self.to_bytes(),), self._handle.columns
+
+    def __setstate__(self, columns: Names) -> None:
+        self._handle.columns = columns
 
 
 def load(path: str | os.PathLike[str]) -> Any:

@@ -8,6 +8,7 @@ import numpy as np
 
 from . import _dask
 from ._call import Result, call
+from ._columns import names_of
 from ._matrix import Array, column, matrix
 from ._object import Object
 
@@ -34,6 +35,7 @@ class Problem:
     def solve(self, X: Any, values: Any = None, **how: Any) -> Result:
         """Return the solution for the points and their rows of values, either of them lazy."""
         problem, blocks = self._make(**how), _dask.as_blocks(X)
+        problem._handle.columns = problem._handle.columns or names_of(X)
         if blocks is None:
             sums = _sums(problem, X, None if values is None else np.asarray(values), 0, **how)
         else:
