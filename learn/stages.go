@@ -22,6 +22,8 @@ const (
 	flatColumns = 4
 	// Fewer points cannot overrule a dimension that was given.
 	fewestJudged = 100
+	// Runs that a round of thinning joins may prove to be one bundle of several.
+	mostThinnings = 4
 	// Each chart of a chain is weighed at every probe.
 	mostRuns = 1500
 )
@@ -69,17 +71,30 @@ func (d *draft) makeEven(ctx context.Context, dim int) error {
 	if !d.free() {
 		return nil
 	}
-	keep, err := neighbors.Even(ctx, d.cloud, dim)
-	if keep == nil || err != nil {
+	if _, err := d.thinBy(ctx, neighbors.Even, dim); err != nil {
 		return err
+	}
+	for range mostThinnings {
+		if thinned, err := d.thinBy(ctx, neighbors.Runs, dim); !thinned || err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// thinBy keeps the points that mark chooses, links them again, and reports whether it did.
+func (d *draft) thinBy(ctx context.Context, mark func(context.Context, neighbors.Cloud, int) ([]bool, error), dim int) (bool, error) {
+	keep, err := mark(ctx, d.cloud, dim)
+	if keep == nil || err != nil {
+		return false, err
 	}
 	cloud, kept := d.cloud.Keep(keep)
 	if d.checkSize(len(kept), cloud.Points.Cols) != nil {
-		return nil //nolint:nilerr // too few would be left for the charts that were asked for
+		return false, nil //nolint:nilerr // too few would be left for the charts that were asked for
 	}
 	d.rows = dense.Gather(d.rows, kept)
 	d.cloud, err = d.link(ctx, cloud.Points, nil)
-	return err
+	return true, err
 }
 
 // fitChains returns a draft for curves whose steps are too long for a polynomial to follow: a soft chart for each few points.

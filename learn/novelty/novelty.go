@@ -22,7 +22,7 @@ const (
 	usualNeighbors = 15
 	// Where the usual miss is within a factor of exp(chanceRange) of the median, it is so by chance or by class, and only
 	// chanceShare of the difference is excused. Beyond, the part has a noise or a density of its own, and all of it is.
-	chanceRange, chanceShare = 0.3, 0.2
+	chanceRange, chanceShare = 0.5, 0.25
 	// flaggedShare of the training points score above 1, which leaves room for chance in a test at 5%.
 	flaggedShare = 0.035
 	// In many columns all misses are nearly alike, and none below this many times the median is flagged.
