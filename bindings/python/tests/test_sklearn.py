@@ -16,10 +16,18 @@ from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import atlaslearn as al
-from atlaslearn.sklearn import AtlasLearner, PrincipalBoundaryClassifier
+from atlaslearn.sklearn import (
+    AtlasClassifier,
+    AtlasDenoiser,
+    AtlasLearner,
+    AtlasNoveltyDetector,
+    PrincipalBoundaryClassifier,
+)
+
+ON_ANY_DATA = [AtlasClassifier(), AtlasDenoiser(), AtlasNoveltyDetector()]
 
 
-@parametrize_with_checks([AtlasLearner(dim=1), PrincipalBoundaryClassifier()])
+@parametrize_with_checks([AtlasLearner(dim=1), PrincipalBoundaryClassifier(), *ON_ANY_DATA])
 @pytest.mark.filterwarnings("ignore::atlaslearn.AtlasWarning")
 def test_conventions(estimator, check):
     check(estimator)

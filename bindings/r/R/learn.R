@@ -91,8 +91,9 @@ atlas_estimate_dimension <- function(X, seed = 0, n_threads = NULL, progress = N
 #'   whether it is `manifold_like`; for the overlapping pairs, `edges` and their `discrepancy`; and
 #'   `crossings`, `n_components`, `n_outliers` and `warnings`.
 #'
-#'   `atlas_support()` gives each point's `distance` from the surface, and whether it is
-#'   `supported`: no farther away than the training points there could be.
+#'   `atlas_support()` gives each point's `distance` from the surface, its `novelty`, and whether
+#'   it is `supported`, with a novelty of at most 1. About 5% of new points like the training points
+#'   are not, or fewer.
 #'
 #'   `atlas_labels()` gives the chart of each training point.
 #' @examples
@@ -114,7 +115,8 @@ atlas_support <- function(A, X, n_threads = NULL, progress = NULL) {
   found <- engine("atl_support", list(a_learned_atlas(A), input("X", X)),
     n_threads = n_threads, progress = progress
   )
-  list(distance = rows_of(found, "distance"), supported = rows_of(found, "supported"))
+  fields <- c("distance", "supported", "novelty")
+  stats::setNames(lapply(fields, rows_of, found = found), fields)
 }
 
 #' @rdname atlas_report

@@ -1,4 +1,4 @@
-"""The atlas learner and the principal boundary as scikit-learn estimators."""
+"""Atlases as scikit-learn estimators: to project, denoise, classify and find novel points."""
 
 from __future__ import annotations
 
@@ -12,7 +12,8 @@ from ._arguments import complete
 from ._atlas import Atlas
 from ._boundary import principal_boundary
 from ._errors import InputError, InputTypeError
-from ._learn import learn
+from ._labels import Labels
+from ._learn import LearnedAtlas, learn
 from ._matrix import Array
 
 try:
@@ -23,9 +24,17 @@ try:
 except ImportError as error:
     raise ImportError("this needs scikit-learn 1.6; pip install 'atlaslearn[sklearn]'") from error
 
-__all__ = ["AtlasLearner", "PrincipalBoundaryClassifier"]
+__all__ = [
+    "AtlasClassifier",
+    "AtlasDenoiser",
+    "AtlasLearner",
+    "AtlasNoveltyDetector",
+    "PrincipalBoundaryClassifier",
+]
 
 _FLOATS = [np.float64, np.float32]
+# What an atlas can be learned from.
+_CLOUD = {"dtype": _FLOATS, "ensure_min_samples": 3, "ensure_min_features": 2}
 
 
 def _seed(random_state: Any) -> int:
@@ -91,6 +100,121 @@ class AtlasLearner(base.OneToOneFeatureMixin, base.TransformerMixin, base.BaseEs
         points = _checked(self, X)
         offsets = points - self.atlas_.project(points, n_threads=self.n_threads)
         return -float(np.mean(np.sum(offsets**2, axis=1)))
+
+
+class _OnAtlas(base.BaseEstimator):  # type: ignore[misc]
+    """An estimator that learns an atlas of its training points, unless it is given one."""
+
+    def __init__(
+        self,
+        atlas: LearnedAtlas | AtlasLearner | None = None,
+        *,
+        random_state: Any = 0,
+        n_threads: int | None = None,
+    ) -> None:
+        """Keep the parameters."""
+        self.atlas = atlas
+        self.random_state = random_state
+        self.n_threads = n_threads
+
+    def _learn(self, points: Array) -> LearnedAtlas:
+        if self.atlas is None:
+            return learn(points, seed=_seed(self.random_state), n_threads=self.n_threads)
+        if isinstance(self.atlas, AtlasLearner):
+            learner: AtlasLearner = base.clone(self.atlas)
+            return learner.fit(points).atlas_
+        if not isinstance(self.atlas, LearnedAtlas):
+            raise InputTypeError(
+                f"atlas is a {type(self.atlas).__name__}; "
+                "pass a learned atlas, an AtlasLearner or None"
+            )
+        return self.atlas
+
+
+class AtlasClassifier(base.ClassifierMixin, _OnAtlas):  # type: ignore[misc]
+    """Spread classes over the training points, of which few need a label.
+
+    As for scikit-learn's `LabelSpreading`, a label of -1 means unlabelled, unless there is only one
+    other label. Unlike `fit_function`, it gives a class to every point, however far from the data.
+
+    Parameters
+    ----------
+    atlas
+        A learned atlas, or an `AtlasLearner` to fit to the training points. By default one is
+        learned with `random_state` for its seed.
+
+    Attributes
+    ----------
+    atlas_, function_
+        The atlas, and the probabilities of ``classes_`` on it.
+    """
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> AtlasClassifier:
+        """Learn from all the rows of X, and from those labels of y that are not -1."""
+        points, labels = validate_data(self, X, y, **_CLOUD)
+        known = (labels != -1) & (labels != "-1")
+        check_classification_targets(labels[known] if known.any() else labels)
+        if labels.dtype.kind != "O" and len(np.unique(labels)) == 2:
+            known[:] = True
+        self.classes_, positions = np.unique(labels[known], return_inverse=True)
+        codes = np.full(len(labels), -1, dtype=np.int32)
+        codes[known] = positions
+        self.atlas_ = self._learn(points)
+        self.function_ = self.atlas_._fit_classes(
+            points,
+            Labels(list(range(len(self.classes_))), codes),
+            seed=_seed(self.random_state),
+            everywhere=True,
+            n_threads=self.n_threads,
+        )
+        return self
+
+    def predict_proba(self, X: ArrayLike) -> Array:
+        """Return the probability of each of ``classes_``."""
+        points = _checked(self, X)
+        return self.function_(points, n_threads=self.n_threads)
+
+    def predict(self, X: ArrayLike) -> Array:
+        """Return the likeliest class of each row."""
+        best = self.predict_proba(X).argmax(axis=1)
+        return np.asarray(self.classes_[best])
+
+
+class AtlasDenoiser(base.OneToOneFeatureMixin, base.TransformerMixin, _OnAtlas):  # type: ignore[misc]
+    """Take out the noise that the training points show. `atlas` is as for `AtlasClassifier`."""
+
+    def fit(self, X: ArrayLike, y: object = None) -> AtlasDenoiser:
+        """Learn ``atlas_`` from the noisy points X; y is not used."""
+        self.atlas_ = self._learn(validate_data(self, X, **_CLOUD))
+        return self
+
+    def transform(self, X: ArrayLike) -> Array:
+        """Return the best estimate of each row without its noise."""
+        points = _checked(self, X)
+        return self.atlas_.denoise(points, n_threads=self.n_threads)
+
+
+class AtlasNoveltyDetector(base.OutlierMixin, _OnAtlas):  # type: ignore[misc]
+    """Flag points that are unlike the training points. `atlas` is as for `AtlasClassifier`."""
+
+    def fit(self, X: ArrayLike, y: object = None) -> AtlasNoveltyDetector:
+        """Learn ``atlas_`` from the usual points X; y is not used."""
+        self.atlas_ = self._learn(validate_data(self, X, **_CLOUD))
+        self.offset_ = -1.0
+        return self
+
+    def score_samples(self, X: ArrayLike) -> Array:
+        """Return minus the novelty of each row, so that usual ones score higher."""
+        points = _checked(self, X)
+        return -self.atlas_.support(points, n_threads=self.n_threads).novelty
+
+    def decision_function(self, X: ArrayLike) -> Array:
+        """Return the score less ``offset_``, which is negative for a novel row."""
+        return self.score_samples(X) - self.offset_
+
+    def predict(self, X: ArrayLike) -> Array:
+        """Return -1 for a novel row, and 1 for a usual one."""
+        return np.where(self.decision_function(X) < 0, -1, 1)
 
 
 class PrincipalBoundaryClassifier(base.ClassifierMixin, base.BaseEstimator):  # type: ignore[misc]
