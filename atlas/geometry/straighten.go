@@ -100,6 +100,8 @@ func (s *straightener) straighten(ctx context.Context, routes []deltanet.Route, 
 		s.doubt |= s.finder.Doubts.Near(s.cursor.Chart, s.cursor.Point)
 	}
 	if (s.found.Torn && !coarse.Torn) || s.slipped(s.found, chosen) {
+		// The finer path may have found a fold that the coarse one stepped through.
+		coarse.Length = max(coarse.Length, s.found.Length)
 		s.found = coarse
 	}
 	if s.found.Torn {
