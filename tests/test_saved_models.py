@@ -55,3 +55,14 @@ def test_saved_models_give_their_results(folder):
     assert found.keys() == expected.keys()
     for name, values in expected.items():
         np.testing.assert_allclose(found[name], values, rtol=0, atol=1e-5, err_msg=name)
+
+
+def test_saved_classes_give_their_probabilities():
+    function = al.load(FOLDERS[1] / "spread.arrow")
+    assert function.classes == ["north", "south"]
+    np.testing.assert_allclose(function(POINTS)[:, 0], [0.943672, 0.242958, 0.093303, 0.920927], atol=1e-5)
+
+
+def test_an_atlas_keeps_its_training_points():
+    path = FOLDERS[1] / "kept.arrow"
+    assert al.load(path).to_bytes() == path.read_bytes()

@@ -33,7 +33,7 @@ nav:
   - Languages: [python.md, r.md, c.md, go.md, platforms.md]
   - Single cells: [single-cell.md, judging.md, lineages.md, genes.md, conditions.md]
   - Geometry and learning:
-      [concepts.md, geometry.md, flows.md, functions.md, optimization.md, grassmann.md, classification.md]
+      [concepts.md, geometry.md, flows.md, functions.md, optimization.md, grassmann.md, classification.md, noisy-data.md]
   - Evidence: [accuracy.md, performance.md, paper.md]
   - Reference:
       [reference-atlaslearn.md, reference-tl.md, reference-pl.md, reference-adapters.md, file-format.md, architecture.md]

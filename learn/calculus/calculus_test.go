@@ -2,6 +2,7 @@ package calculus_test
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -55,9 +56,11 @@ func TestCancellingStopsASpectrum(t *testing.T) {
 }
 
 func FuzzDecodeFunction(f *testing.F) {
-	_, model := sphere(f, 300)
+	x, model := sphere(f, 300)
 	modes := must.Get(calculus.Eigenfunctions(f.Context(), model, calculus.SpectrumOptions{Count: 2}))
-	damage.Fuzz(f, [][]byte{must.Get(modes.MarshalBinary()), must.Get(model.MarshalBinary())}, func(t *testing.T, encoded []byte) {
+	names := calculus.ClassOptions{Classes: []json.RawMessage{[]byte("0"), []byte("1")}}
+	classes := must.Get(calculus.Solve(f.Context(), must.Get(calculus.NewClassification(f.Context(), model, []int{0, 1}, names)), x.Slice(0, 2), nil))
+	damage.Fuzz(f, [][]byte{must.Get(modes.MarshalBinary()), must.Get(classes.MarshalBinary()), must.Get(model.MarshalBinary())}, func(t *testing.T, encoded []byte) {
 		function, err := calculus.DecodeFunction(encoded)
 		if err != nil {
 			return

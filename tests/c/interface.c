@@ -292,6 +292,36 @@ static void test_analysis(void) {
   atl_matrix_free(outside);
 }
 
+static double first_of(const char *name) {
+  double value = *(const double *)atl_result_array(&result, name)->data;
+  atl_result_release(&result);
+  return value;
+}
+
+static void test_noisy_data(atl_handle atlas) {
+  static double sides[N];
+  const double above[D] = {1.3, 0, 0}, north[D] = {0, 0, 1};
+  for (int i = 0; i < N; i++) sides[i] = i % 50 ? -1 : points[i * D + 2] < 0;
+  atl_matrix *off = atl_matrix_rows(above, 1, D), *pole = atl_matrix_rows(north, 1, D);
+  EXPECT(atl_denoise(atlas, off, NULL, TAIL) == ATL_OK && fabs(first_of("points") - 1) < 0.02);
+  EXPECT(atl_support(atlas, off, NULL, TAIL) == ATL_OK && first_of("novelty") > 1);
+
+  atl_matrix *labels = atl_matrix_rows(sides, N, 1);
+  EXPECT(refused(atl_classes_problem(atlas, labels, "{\"classes\": [0]}", TAIL), "name each"));
+  atl_handle problem =
+      take_handle(atl_classes_problem(atlas, labels, "{\"classes\": [\"n\", \"s\"]}", TAIL));
+  atl_result sums = {0};
+  EXPECT(atl_problem_sums(problem, x, NULL, NULL, &sums, NULL, &error) == ATL_OK);
+  atl_matrix *total = atl_matrix_rows(sums.arrays[0].data, sums.arrays[0].shape[0], 1);
+  atl_handle classes = take_handle(atl_problem_solve(problem, total, NULL, TAIL));
+  EXPECT(atl_function_evaluate(classes, pole, NULL, TAIL) == ATL_OK && first_of("values") > 0.7);
+  atl_matrix *made[] = {off, pole, labels, total};
+  for (int i = 0; i < 4; i++) atl_matrix_free(made[i]);
+  atl_result_release(&sums);
+  atl_free(problem, NULL);
+  atl_free(classes, NULL);
+}
+
 int main(void) {
   for (int i = 0; i < N; i++) {
     double z = 1 - (2 * i + 1.0) / N, radius = sqrt(1 - z * z), *point = points + i * D;
@@ -307,6 +337,7 @@ int main(void) {
   test_progress(atlas);
   test_files(atlas);
   test_jobs(atlas);
+  test_noisy_data(atlas);
   test_analysis();
   test_threads_race_to_free(atlas);
   atl_matrix_free(x);

@@ -45,6 +45,24 @@ def test_a_trajectory_that_fills_a_torus_gives_the_torus():
     assert A.distance([1, 1, 0, 0], [0, 0, 1, 1]) == pytest.approx(np.pi / np.sqrt(2), rel=0.005)
 
 
+@pytest.mark.parametrize(("step", "noise"), [(0.02, 0), (0.008, 0.004)])
+def test_an_orbit_whose_runs_come_in_pairs_gives_the_torus(step, noise):
+    rng, radii = np.random.default_rng(1), np.array([1, 0.7])
+    angles = np.arange(0, 140, step)[:, None] * [1, 3**0.5]
+    X = np.c_[radii * np.cos(angles), radii * np.sin(angles)]
+    X += rng.normal(0, noise, X.shape)
+    i, j = rng.integers(len(X), size=(2, 20))
+    truth = np.linalg.norm(radii * ((angles[i] - angles[j] + np.pi) % (2 * np.pi) - np.pi), axis=1)
+    np.testing.assert_allclose(al.learn(X).distance(X[i], X[j]), truth, rtol=0.02, atol=0.01)
+
+
+def test_scan_lines_that_are_noisier_than_their_steps_are_one_sheet():
+    along, across = np.meshgrid(np.linspace(0, 1, 800), np.linspace(0, 1, 20))
+    X = np.c_[np.cos(along.ravel()), np.sin(along.ravel()), across.ravel()]
+    A = al.learn(X + np.random.default_rng(0).normal(0, 0.004, X.shape))
+    assert A.distance(X[0], X[-1]) == pytest.approx(2**0.5, rel=0.02)
+
+
 def test_curves_sampled_in_long_steps_keep_their_order():
     rng, turn = np.random.default_rng(0), np.linspace(0, 2 * np.pi, 60, endpoint=False)
     waves = np.hstack(
