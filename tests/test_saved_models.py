@@ -60,7 +60,9 @@ def test_saved_models_give_their_results(folder):
 def test_saved_classes_give_their_probabilities():
     function = al.load(FOLDERS[1] / "spread.arrow")
     assert function.classes == ["north", "south"]
-    np.testing.assert_allclose(function(POINTS)[:, 0], [0.943672, 0.242958, 0.093303, 0.920927], atol=1e-5)
+    np.testing.assert_allclose(
+        function(POINTS)[:, 0], [0.943672, 0.242958, 0.093303, 0.920927], atol=1e-5
+    )
 
 
 def test_an_atlas_keeps_its_training_points():

@@ -55,7 +55,8 @@ func DecodeFunction(encoded []byte) (*Function, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, fault := &Function{model: atlas.NewModel(data)}, ""
+	var fault string
+	f := &Function{model: atlas.NewModel(data)}
 	if f.form, fault = read(file, f.model); fault == "" {
 		err := json.Unmarshal([]byte(file.Attributes[fileKind]), &f.description)
 		if err != nil || (f.description.Eigenvalues != nil && len(f.description.Eigenvalues) != f.Columns()) {

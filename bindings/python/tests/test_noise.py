@@ -13,7 +13,7 @@ from sklearn.metrics import roc_auc_score
 import atlaslearn as al
 import shapes
 import thick
-from atlaslearn.sklearn import AtlasDenoiser, AtlasNoveltyDetector
+from atlaslearn.sklearn import AtlasClassifier, AtlasDenoiser, AtlasNoveltyDetector
 
 DIGITS, CODES = load_digits(return_X_y=True)
 
@@ -113,3 +113,24 @@ def test_an_atlas_saved_without_its_points_still_answers():
     assert A.support([X[0], X[0] + 50]).supported.tolist() == [True, False]
     side = np.where(X[:, 0] > np.median(X[:, 0]), "east", "west")
     assert np.mean(A.fit_function(X, side).classify(X) == side) > 0.9
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.filterwarnings("ignore::atlaslearn.AtlasWarning")
+def test_odd_clouds_give_finite_answers(seed):
+    rng = np.random.default_rng(seed)
+    n, columns, unit = (
+        rng.choice([5, 12, 70, 300]),
+        rng.choice([2, 3, 9, 90]),
+        1e25 ** rng.uniform(-2, 2),
+    )
+    X = rng.normal(size=(n, columns)) * rng.choice([0, 1e-4, 1, 1], columns)
+    X[:, 0] = np.arange(n) // rng.choice([1, 1, 1 + n // 6])
+    X = unit * np.repeat(X.round(rng.choice([0, 9])), rng.choice([1, 3]), axis=0)
+    A, new = al.learn(X), np.vstack([X, X + unit, 1e6 * X[-1:]])
+    assert np.isfinite(A.denoise(new)).all()
+    novelty = A.support(new).novelty
+    assert np.isfinite(novelty).all()
+    assert novelty[-1] > 1
+    model = AtlasClassifier(A).fit(X, np.arange(len(X)) % 3)
+    np.testing.assert_allclose(model.predict_proba(new).sum(axis=1), 1)

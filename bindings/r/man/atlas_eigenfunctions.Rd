@@ -46,7 +46,7 @@ threads, and in Python and C. R's own random numbers are neither used nor change
 after two seconds.}
 
 \item{values}{A vector or a matrix with a row for each point, where \code{NA} means unlabelled. Text
-or a factor gives a column for each class.}
+or a factor gives the probability of each class; among words, \code{"-1"} is unlabelled too.}
 
 \item{object, f}{A function from either.}
 

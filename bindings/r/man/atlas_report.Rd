@@ -28,8 +28,9 @@ after two seconds.}
 whether it is \code{manifold_like}; for the overlapping pairs, \code{edges} and their \code{discrepancy}; and
 \code{crossings}, \code{n_components}, \code{n_outliers} and \code{warnings}.
 
-\code{atlas_support()} gives each point's \code{distance} from the surface, and whether it is
-\code{supported}: no farther away than the training points there could be.
+\code{atlas_support()} gives each point's \code{distance} from the surface, its \code{novelty}, and whether
+it is \code{supported}, with a novelty of at most 1. About 5\% of new points like the training points
+are not, or fewer.
 
 \code{atlas_labels()} gives the chart of each training point.
 }

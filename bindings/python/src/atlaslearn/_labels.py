@@ -81,7 +81,7 @@ def _only_column(values: Any) -> Any:
 def _as_array(values: Any) -> Array:
     """Convert without turning a missing item into a value, or a number into text."""
     if is_instance(values, "numpy.ma", "MaskedArray"):
-        return np.where(np.ma.getmaskarray(values), np.array(None), values.data.astype(object))
+        return np.where(values.mask, np.array(None), values.data.astype(object))
     if is_instance(values, "pyarrow", "Array", "ChunkedArray"):
         values = values.to_pylist()
     elif is_instance(values, "pandas", "Series", "Categorical") and values.dtype == "category":
