@@ -150,7 +150,7 @@ class AtlasClassifier(base.ClassifierMixin, _OnAtlas):  # type: ignore[misc]
     """
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> AtlasClassifier:
-        """Learn from all the rows of X, and from those labels of y that are not -1."""
+        """Learn from all the rows of X and the labels of y that are not -1, and return self."""
         points, labels = validate_data(self, X, y, **_CLOUD)
         known = (labels != -1) & (labels != "-1")
         check_classification_targets(labels[known] if known.any() else labels)
@@ -184,7 +184,7 @@ class AtlasDenoiser(base.OneToOneFeatureMixin, base.TransformerMixin, _OnAtlas):
     """Take out the noise that the training points show. `atlas` is as for `AtlasClassifier`."""
 
     def fit(self, X: ArrayLike, y: object = None) -> AtlasDenoiser:
-        """Learn ``atlas_`` from the noisy points X; y is not used."""
+        """Learn ``atlas_`` from the noisy points X, and return self; y is not used."""
         self.atlas_ = self._learn(validate_data(self, X, **_CLOUD))
         return self
 
@@ -198,7 +198,7 @@ class AtlasNoveltyDetector(base.OutlierMixin, _OnAtlas):  # type: ignore[misc]
     """Flag points that are unlike the training points. `atlas` is as for `AtlasClassifier`."""
 
     def fit(self, X: ArrayLike, y: object = None) -> AtlasNoveltyDetector:
-        """Learn ``atlas_`` from the usual points X; y is not used."""
+        """Learn ``atlas_`` from the usual points X, and return self; y is not used."""
         self.atlas_ = self._learn(validate_data(self, X, **_CLOUD))
         self.offset_ = -1.0
         return self
