@@ -24,14 +24,14 @@ in_order <- function(given, wanted) {
     return(given)
   }
   if (inherits(given, "atlas_object")) {
-    bad_input("the atlas and the field have their columns in different orders; fit both to one table")
+    bad_input("the atlas and the field order their columns differently; fit both to one table")
   }
   if (setequal(names, wanted)) {
     warn(sprintf("%s has its columns in another order; they were matched by name", name))
     return(with_columns(given, match(wanted, names)))
   }
   warn(sprintf(
-    "%s has the column \"%s\" where \"%s\" is expected, and is read by position; pass the columns %s",
+    "%s has the column \"%s\" where \"%s\" is expected, and is read by position; pass %s",
     name, names[moved], wanted[moved], listing(wanted)
   ))
   given

@@ -37,13 +37,9 @@ atlas_eigenfunctions <- function(A, n = 10, measure = NULL, X = NULL, seed = 0, 
 #' @rdname atlas_eigenfunctions
 #' @export
 atlas_fit_function <- function(A, X, values, seed = 0, n_threads = NULL, progress = NULL) {
-  if (NCOL(values) == 1 && (is.data.frame(values) || is.character(values))) {
-    only <- if (is.data.frame(values)) values[[1]] else c(values)
-    if (is.factor(only) || is.character(only)) values <- only
-  }
+  values <- as_labels(values) %||% values
   points <- input("X", X)
-  if (is.factor(values) || is.character(values)) {
-    values <- factor(values, exclude = c(NA, ""))
+  if (is.factor(values)) {
     labels <- column("labels", replace(as.integer(values), is.na(values), 0L))
     problem <- engine("atl_classes_problem", list(an_atlas(A), labels),
       classes = json_list(levels(values)), seed = seed, n_threads = n_threads, progress = progress
@@ -61,6 +57,14 @@ atlas_fit_function <- function(A, X, values, seed = 0, n_threads = NULL, progres
     seed = seed, n_threads = n_threads, progress = progress
   )
   new_model(solve_problem(problem, points, input("values", values), n_threads, progress))
+}
+
+# Returns a factor for one column of text or categories, and otherwise NULL.
+as_labels <- function(values) {
+  if (is.data.frame(values) && length(values) == 1) values <- values[[1]]
+  if (is.factor(values) || (is.character(values) && NCOL(values) == 1)) {
+    factor(values, exclude = c(NA, ""))
+  }
 }
 
 exact_list <- function(values) {

@@ -13,7 +13,7 @@ import (
 
 const (
 	// A source is screened by this times the root of the labelled share, so that among many labels each speaks for its own part.
-	sourceScreening = 0.05
+	sourceScreening = 0.15
 	// Below this share of the greatest potential, the solve cannot tell the classes apart, and the nearest label decides.
 	faintest = 1e-6
 	// priorWeight is that of the sources' verdict in the harmonic fit, against a point's links: labels overrule it for about 7 links.
