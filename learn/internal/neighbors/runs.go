@@ -18,8 +18,8 @@ const (
 	fewestRuns, pieceShare = 3, 0.04
 	// A ball is flat if its spread off the surface is under flatShare of its least spread within. Stacked sheets are not.
 	flatShare = 0.35
-	// The whole cloud is looked at if runs show at fewestSightings of runProbes points.
-	runProbes, fewestSightings = 32, 3
+	// The whole cloud is looked at if runs show at fewestSightings of runProbes points. Most clouds show none at the first few.
+	runProbes, firstProbes, fewestSightings = 32, 10, 3
 	// The gap between runs is measured among at most gapSample points of a ball, and they are thinned to runShare of it.
 	gapSample, runShare = 256, 0.4
 )
@@ -34,7 +34,7 @@ func Runs(ctx context.Context, c Cloud, dim int) ([]bool, error) {
 	}
 	s := &runSeeker{Cloud: c, dim: dim, solver: pca.New(dim + 1), squares: make([]float64, n), open: make([]bool, n)}
 	sightings := 0
-	for i := range runProbes {
+	for i := 0; i < runProbes && (i < firstProbes || sightings > 0); i++ {
 		if s.ballOfRuns(int32(stats.Scramble(uint64(i))%uint64(n))) != nil {
 			sightings++
 		}
