@@ -5,7 +5,7 @@
 #   make test-levels              the Go suite and Python's numerical tests at each lower kernel level
 #   make lint                     the linters and the type checker
 #   make docs                     the manual as a site, in build/out/site
-#   make pictures                 redraw those of the manual; it needs R and ATLASLEARN_DATA
+#   make pictures                 redraw those of the manual; it needs the R package, and ATLASLEARN_DATA
 #   make bench [ARGS=--quick]     each benchmark beside its peer
 #   make bench-lineages [QUICK=1] ends, fates and order with the labels hidden, beside the peers
 #   make paper                    the paper's experiments
@@ -64,7 +64,7 @@ pictures: library env-test
 	cd docs/images && $(VENV)/bin/python ../../build/site/picture.py "$(ATLASLEARN_DATA)/pancreas_pca.h5ad"
 	cd docs/images && for page in cells images; do \
 		sed -n '/^```python/,/^```$$/{/^```/!p}' ../tutorial-$$page.md | MPLBACKEND=Agg $(VENV)/bin/python -; done
-	cd docs/images && sed -n '/^```r/,/^```$$/{/^```/!p}' ../tutorial-seurat.md | $(WITH_R_PACKAGE) Rscript -
+	cd docs/images && sed -n '/^```r/,/^```$$/{/^```/!p}' ../tutorial-seurat.md | Rscript -
 	cd docs/images && $(VENV)/bin/python -c 'import sys; from PIL import Image; \
 		[Image.open(f).convert("RGB").quantize(method=1).save(f) for f in sys.argv[1:]]' $$(ls *.png | grep -v ^paper)
 

@@ -178,7 +178,8 @@ class _Host:
             values = adata.obsm[key]
             if not hasattr(values, "columns"):
                 return matrix(key, dense(values[rows])), {}
-            return matrix(key, table(values).iloc[rows]), {"names": list(map(str, values.columns))}
+            frame = table(values)  # a lazy one lists its columns in another order
+            return matrix(key, frame.iloc[rows]), {"names": list(map(str, frame.columns))}
         record = adata.uns.get(key) if slot == "record" else None
         if not isinstance(record, Mapping) or (value := record.get(asked["entry"])) is None:
             return None, {}
