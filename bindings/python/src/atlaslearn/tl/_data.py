@@ -44,10 +44,10 @@ def stored(adata: AnnData, key: str, entry: str, step: str) -> Mapping[str, Any]
 
 def in_memory(value: Any) -> Any:
     """Read what `anndata.experimental.read_lazy` left on disk, in a record of any depth."""
-    if isinstance(value, Mapping):
-        return {name: in_memory(inner) for name, inner in value.items()}
     if hasattr(value, "to_memory"):
         return value.to_memory()
+    if isinstance(value, Mapping):
+        return {name: in_memory(inner) for name, inner in value.items()}
     return dense(value) if hasattr(value, "compute") else value
 
 
