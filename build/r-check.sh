@@ -9,7 +9,8 @@ cd "$2"
 # The check looks for cyclic dependencies in a repository, which this empty one stands for.
 touch repository/src/contrib/PACKAGES
 echo "options(repos = c(CRAN = 'file://$PWD/repository'))" > profile.R
-unset ATLASLEARN_LIBRARY
+# R closes the pipes that a parallel make hands down.
+unset ATLASLEARN_LIBRARY MAKEFLAGS
 R_PROFILE_USER="$PWD/profile.R" GOPROXY=off _R_CHECK_TESTS_NLINES_=0 \
   _R_CHECK_VIGNETTES_SKIP_RUN_MAYBE_=true _R_CHECK_CRAN_INCOMING_REMOTE_=false \
   _R_CHECK_SYSTEM_CLOCK_=false R CMD check --as-cran --no-manual "$1"

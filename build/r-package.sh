@@ -2,6 +2,7 @@
 # Writes the R package's source tarball, with its help pages, its vignette and the engine's sources.
 # Usage: build/r-package.sh FOLDER
 set -eu
+unset MAKEFLAGS # R closes the pipes that a parallel make hands down
 mkdir -p "$1"
 out="$(cd "$1" && pwd)"
 cd "$(dirname "$0")/.."

@@ -245,12 +245,14 @@ static void test_differences(atl_handle atlas, const atl_matrix *cells) {
   EXPECT(atl_dynamic_genes(cells, cells, m[0], m[1], "{\"between\": true}", TAIL) == ATL_OK);
   const double *effect = atl_result_doubles(&result, "effect");
   EXPECT(effect && fabs(fabs(effect[0]) - 10) < 0.5 && fabs(effect[0] + effect[1]) < 0.5);
+  atl_result_release(&result);
   EXPECT(refused(atl_compare(atlas, cells, NULL, m[2], m[3], NULL, NULL, m[5], NULL, NULL, TAIL),
                  "condition"));
   EXPECT(atl_compare(atlas, cells, cells, m[2], m[3], m[0], m[4], m[5], NULL, NULL, TAIL) == ATL_OK);
   effect = atl_result_doubles(&result, "branch_effect");
   EXPECT(effect && fabs(effect[1] - log2((1. / 3) / (3. / 5))) < 0.03);
   EXPECT(effect && atl_result_doubles(&result, "fate_q_value")[1] < 0.05);
+  atl_result_release(&result);
   for (size_t i = 0; i < sizeof m / sizeof *m; i++) atl_matrix_free(m[i]);
 }
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse, stats
+from statsmodels.stats.multitest import fdrcorrection
 
 import atlaslearn as al
 from gene_cases import branch_of, counted, experiment
@@ -59,9 +60,7 @@ def test_effects_are_the_ratios_of_the_shares(case):
     for table, means in (found["branches"], shares), (found["fates"], fates):
         ratio = np.log2(means["treated"] / means["control"])[table.iloc[:, 0]]
         np.testing.assert_allclose(table["effect"], ratio, atol=0.06)
-        np.testing.assert_allclose(
-            table["q_value"], stats.false_discovery_control(table["p_value"])
-        )
+        np.testing.assert_allclose(table["q_value"], fdrcorrection(table["p_value"])[1])
     edges = pd.crosstab(obs["edge"], obs["condition"], normalize="columns")
     truth = np.log2(edges["treated"] / edges["control"])[obs["edge"]].to_numpy()
     assert np.median(np.abs(obs["atlas_enrichment"] - truth)) < 0.25
@@ -74,7 +73,7 @@ def test_two_fates_have_the_p_value_of_a_quasi_binomial_regression(case):
     sm = pytest.importorskip("statsmodels.api")
     adata = experiment(case, 0, genes=False)[:1920].copy()
     noisy = adata.obsm["atlas_fates"].iloc[:, 0] + np.random.default_rng(0).normal(0, 0.1, 1920)
-    ranks = stats.rankdata(noisy, "ordinal") - 1
+    ranks = np.argsort(np.argsort(noisy.to_numpy()))
     adata.obs["sample"] = samples = np.array([0, 1, 4, 2, 5, 3, 6, 7])[ranks // 240]
     adata.obs["condition"], adata.obs["pair"] = samples // 4, samples % 4
     means = adata.obsm["atlas_fates"].iloc[:, 0].groupby(samples).mean()

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse, stats
+from sklearn.feature_selection import f_regression
+from statsmodels.stats.multitest import fdrcorrection
 
 import atlaslearn as al
 from gene_cases import pure_noise
@@ -69,7 +71,7 @@ def test_effects_peaks_and_groups_are_the_true_ones(adata):
     assert kinds["peak"].median()[["early fall", "A"]].tolist() == pytest.approx([0, 1], abs=0.05)
     own = adata.obsm["atlas_lineages_pseudotime"]["A"][(adata.obs["s"] - 4).abs() < 0.2]
     assert kinds["peak"].median()["transient"] == pytest.approx(own.median(), abs=0.06)
-    np.testing.assert_allclose(table["q_value"], stats.false_discovery_control(table["p_value"]))
+    np.testing.assert_allclose(table["q_value"], fdrcorrection(table["p_value"])[1])
     assert table["effect"][table["q_value"] < 0.05].is_monotonic_decreasing
 
 
@@ -114,7 +116,7 @@ def test_noise_that_ordered_the_cells_is_not_dynamic(components, scaled):
     case = pure_noise(0, 800, 500, components, scaled)
     al.tl.analyze(case, root=case.uns["root"], verbose=False)
     times = case.obsm["atlas_lineages_pseudotime"].iloc[:, 0].dropna()
-    naive = stats.pearsonr(case[times.index].X, times.to_numpy()[:, None], axis=0).pvalue
+    naive = f_regression(np.array(case[times.index].X, float), times)[1]
     assert (naive < 0.05).mean() > 0.2
     assert (al.tl.dynamic_genes(case)["p_value"] < 0.05).mean() < 0.08
 
@@ -125,7 +127,7 @@ def test_a_gene_that_rescales_the_rest_does_not_make_them_dynamic(adata):
     means = rng.lognormal(1, 1, 600) * np.exp(-0.4 * time**4)
     means[:, :20] *= np.exp(2 * time)
     X = np.log1p(rng.poisson(means))
-    assert (stats.pearsonr(X[:, 20:], time, axis=0).pvalue < 0.05).mean() > 0.5
+    assert (f_regression(X[:, 20:], np.ravel(time))[1] < 0.05).mean() > 0.5
     scaled = anndata.AnnData(X, adata.obs, obsm=dict(adata.obsm), uns=adata.uns)
     p = al.tl.dynamic_genes(scaled)["p_value"][scaled.var_names]
     assert p[:20].max() < 1e-6

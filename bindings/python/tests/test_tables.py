@@ -35,7 +35,9 @@ FORMS = {
     "one-column array": lambda: LABELS[:, None],
     "nullable text": lambda: pd.Series(LABELS, dtype="string"),
     "categorical": lambda: pd.Categorical(LABELS),
-    "StringDType": lambda: LABELS.astype(np.dtypes.StringDType(na_object=None)),
+    "StringDType": lambda: LABELS.astype(
+        pytest.importorskip("numpy", "2").dtypes.StringDType(na_object=None)
+    ),
     "list with NaN": lambda: [np.nan if label is None else label for label in LABELS],
     "bytes": lambda: np.where(KNOWN, SIDE, "").astype("S"),
     "masked": lambda: np.ma.masked_array(SIDE, ~KNOWN),

@@ -152,7 +152,7 @@ class AtlasClassifier(base.ClassifierMixin, _OnAtlas):  # type: ignore[misc]
     def fit(self, X: ArrayLike, y: ArrayLike) -> AtlasClassifier:
         """Learn from all the rows of X and the labels of y that are not -1, and return self."""
         points, labels = validate_data(self, X, y, **_CLOUD)
-        known = (labels != -1) & (labels != "-1")
+        known = np.array([label not in (-1, "-1") for label in labels.tolist()])
         check_classification_targets(labels[known] if known.any() else labels)
         if labels.dtype.kind != "O" and len(np.unique(labels)) == 2:
             known[:] = True
