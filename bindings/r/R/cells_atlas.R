@@ -51,8 +51,8 @@ GetAtlas <- function(object, key = "atlas") {
 #'
 #' The other functions then work on them. Their genes go through the reference's own steps and
 #' loadings into the reduction `atlas_space`: from their counts, if they were not normalised and
-#' scaled with it. A reduction of the atlas's name in `object` serves instead if the genes confirm
-#' it, or if there are none.
+#' scaled with it. A reduction of the atlas's name in `object` is used instead if the genes
+#' reproduce it, or if there are none.
 #' @inheritParams shared_arguments
 #' @param reference An object on which [RunAtlas()] was called.
 #' @param reduction A reduction of `object` that is known to be in the reference's space, such as

@@ -10,7 +10,7 @@
 #'   `atlas_phase` runs from 0 to 2 pi, along the stored direction or the velocities if there are
 #'   any, and is `NaN` off the cycle. The record `atlas_phase` has the cycle's `support`.
 #'
-#' With neither `root` nor `time`, a stored direction or the velocities serve. With a root,
+#' With neither `root` nor `time`, a stored direction or the velocities are used. With a root,
 #' velocities count as well. Cell types name the results, and never change them.
 #' @inheritParams shared_arguments
 #' @inheritParams RunAtlasFates

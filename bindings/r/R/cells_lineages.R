@@ -1,7 +1,7 @@
 #' Lineages, and the genes behind them
 #'
 #' * `RunAtlasLineages()` traces a curve on the atlas from the `start` cells to each fate. The
-#'   stored fates of all cells serve, unless they are out of date or `terminal` is given; otherwise
+#'   stored fates are used, unless they are out of date or `terminal` is given; otherwise
 #'   [RunAtlasTerminalStates()] and [RunAtlasFates()] are run first.
 #' * `GetAtlasDrivers()` ranks the genes by their correlation with a fate's probability. That is
 #'   association, not cause. There is no p-value: the fates were made from the same genes, so none

@@ -34,8 +34,8 @@ The object, with the fields that \code{\link[=RunAtlas]{RunAtlas()}} writes, and
 \description{
 The other functions then work on them. Their genes go through the reference's own steps and
 loadings into the reduction \code{atlas_space}: from their counts, if they were not normalised and
-scaled with it. A reduction of the atlas's name in \code{object} serves instead if the genes confirm
-it, or if there are none.
+scaled with it. A reduction of the atlas's name in \code{object} is used instead if the genes
+reproduce it, or if there are none.
 }
 \examples{
 \dontshow{if (requireNamespace("SeuratObject", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

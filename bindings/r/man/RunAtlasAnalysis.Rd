@@ -128,7 +128,7 @@ any, and is \code{NaN} off the cycle. The record \code{atlas_phase} has the cycl
 }
 }
 \details{
-With neither \code{root} nor \code{time}, a stored direction or the velocities serve. With a root,
+With neither \code{root} nor \code{time}, a stored direction or the velocities are used. With a root,
 velocities count as well. Cell types name the results, and never change them.
 }
 \examples{

@@ -114,7 +114,7 @@ the \code{mean} and the band's \code{lower} and \code{upper} ends.
 \description{
 \itemize{
 \item \code{RunAtlasLineages()} traces a curve on the atlas from the \code{start} cells to each fate. The
-stored fates of all cells serve, unless they are out of date or \code{terminal} is given; otherwise
+stored fates are used, unless they are out of date or \code{terminal} is given; otherwise
 \code{\link[=RunAtlasTerminalStates]{RunAtlasTerminalStates()}} and \code{\link[=RunAtlasFates]{RunAtlasFates()}} are run first.
 \item \code{GetAtlasDrivers()} ranks the genes by their correlation with a fate's probability. That is
 association, not cause. There is no p-value: the fates were made from the same genes, so none

@@ -29,7 +29,7 @@ def analyze(
 
     `root` is where the lineages begin: a cell type, or cells chosen as in `integrate`. `time` is
     when each cell was collected, as in `direction`. With neither, a stored direction or the
-    velocities serve; with a root, velocities count as well. `field` is as in `integrate`.
+    velocities are used; with a root, velocities count as well. `field` is as in `integrate`.
     `groupby` is the column of cell types, which name the results and never change them.
 
     An atlas is learned from the first `n_pcs` columns of `use_rep`, unless the stored one is of

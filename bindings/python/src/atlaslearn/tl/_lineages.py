@@ -30,7 +30,7 @@ def lineages(
     """Trace a lineage from the `start` cells to each fate.
 
     They begin by default at the root, or else in the initial states. The stored fates of all cells
-    serve, unless they are out of date or `terminal` is given; otherwise `terminal_states` and
+    are used, unless they are out of date or `terminal` is given; otherwise `terminal_states` and
     `fates` are run, and stored. Writes, under the default key:
 
     ``obsm["atlas_lineages"]``
@@ -73,7 +73,7 @@ def drivers(
     They are those of ``adata.X``, of a `layer`, or with ``use_raw=True`` of ``adata.raw``.
     `gene_symbols` is a column of their ``var`` to name them by.
 
-    The stored fates serve if they have it. Otherwise it is solved for, as a terminal state or as
+    The stored fates are used if they have it. If not, it is solved for, as a terminal state or as
     a cell type beside those. `cells` narrows the comparison, for instance to the progenitors.
 
     ``correlation`` with the fate's probability sets the order. ``mean_in`` and ``mean_out`` are

@@ -98,9 +98,11 @@ def map_cells(
 ) -> AnnData | None:
     """Put new cells on the atlas of `reference`, so that the other tools work on them.
 
-    The matrix that the reference's PCA was made from, processed alike in `adata`, goes through
-    the reference's loadings into ``obsm["X_atlas"]``. The atlas's representation in `adata` serves
-    instead if the genes confirm it, or if there are none. Writes the fields of `learn`, and
+    Their genes go through the reference's own steps and loadings into ``obsm["X_atlas"]``: from
+    their counts, if they were not normalised and scaled with it. Their own coordinates of the
+    atlas's name are used instead if their genes reproduce those, or if they have no genes.
+
+    Writes the fields of `learn`, and
     ``obs["atlas_supported"]``: False for a cell that is farther from the atlas than its own are.
     """
     require(adata)
