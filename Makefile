@@ -155,7 +155,7 @@ fuzz: $(OUT)/go.mod
 names: env-test
 	$(VENV)/bin/python tests/public_names.py > $(OUT)/names && mv $(OUT)/names tests/public_names.txt
 
-ci-setup: library env-golangci env-lint env-wheel env-docs env-dynamo
+ci-setup: library env-golangci env-test env-lint env-wheel env-docs env-dynamo
 
 clean:
 	rm -rf $(OUT)
