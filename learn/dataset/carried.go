@@ -18,7 +18,7 @@ const axesValues = 1 << 22
 
 // carriedGenes relates the genes to the representation chart by chart, in logarithms if they are counts.
 func (r *reader) carriedGenes(a atlas.Atlas, v rates, counts bool) (motion, error) {
-	v.genes = v.genes.subset(where(r.locate(v.state, v.genes), func(at int) bool { return at >= 0 }))
+	v.genes = r.present(v.state, v.genes)
 	if len(v.genes.at) == 0 {
 		return motion{}, check.Errorf("%s has none of the genes of %s; give both the same gene names", r.Items[v.state].Label, v.Source)
 	}

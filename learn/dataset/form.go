@@ -70,7 +70,7 @@ func (r *reader) formOf(from origin) form {
 // unlike says how the query's matrix was processed otherwise than the one that a link begins at, or "".
 func unlike(ref, q *reader, l *link) string {
 	item := q.find(KindGenes, ref.Items[l.from.item].Name)
-	if len(where(q.locate(item, l.table.genes), func(at int) bool { return at >= 0 })) < len(l.table.genes.at)/2 {
+	if len(q.present(item, l.table.genes).at) < len(l.table.genes.at)/2 {
 		return "" // the lack of genes is the greater fault
 	}
 	theirs, own := ref.formOf(l.from), q.formOf(origin{item: item})
@@ -95,7 +95,7 @@ func unlike(ref, q *reader, l *link) string {
 
 // scaledApart reports whether the query records other means than the reference, or is centred on its own cells.
 func scaledApart(ref, q *reader, l *link, item int) bool {
-	genes := l.table.genes.subset(where(q.locate(item, l.table.genes), func(at int) bool { return at >= 0 }))
+	genes := q.present(item, l.table.genes)
 	genes.at = genes.at[:min(len(genes.at), centredGenes)]
 	if theirs, own := ref.storedScalings(genes), q.storedScalings(genes); theirs != nil && own != nil {
 		return !floats.EqualApprox(theirs[0].Mean, own[0].Mean, samePoint)
@@ -107,8 +107,8 @@ func scaledApart(ref, q *reader, l *link, item int) bool {
 			centred++
 		}
 	}
-	if float64(centred) <= centredShare*float64(len(sums)) || q.Cells != ref.Cells {
-		return float64(centred) > centredShare*float64(len(sums))
+	if onItsOwn := float64(centred) > centredShare*float64(len(sums)); !onItsOwn || q.Cells != ref.Cells {
+		return onItsOwn
 	}
 	_, _, theirs := ref.powerSums(l.from.item, genes)
 	return !floats.EqualApprox(theirs, cubes, samePoint) // or else they are the reference's own cells

@@ -64,7 +64,7 @@ func (r *reader) findRates(item int) (rates, error) {
 		v.genes = v.genes.subset(where(mask, func(chosen float64) bool { return chosen > 0 }))
 	}
 	if v.state >= 0 {
-		v.genes = v.genes.subset(where(r.locate(v.state, v.genes), func(at int) bool { return at >= 0 }))
+		v.genes = r.present(v.state, v.genes)
 	}
 	block, selected := r.readGenes(item, r.sample(), v.genes).Transposed(), len(v.genes.at)
 	v.genes = v.genes.subset(where(upTo(selected), func(g int) bool { return slices.ContainsFunc(block.Row(g), isFinite) }))
@@ -141,7 +141,7 @@ func (r *reader) countsOf(v rates) (own, others []origin) {
 // shares that they have in state, and the ratio of their totals. That is 0 if no reading has.
 func (r *reader) likeCounts(item, state int) (best origin, ratio float64) {
 	genes, rows := r.genesOf(state), r.sample()
-	genes = genes.subset(where(r.locate(item, genes), func(at int) bool { return at >= 0 }))
+	genes = r.present(item, genes)
 	wanted, values := r.readGenes(state, rows, genes).Sum(), r.readGenes(item, rows, genes)
 	least := sameGenes * floats.Sum(wanted)
 	for _, unlog := range logBases {

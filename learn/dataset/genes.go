@@ -52,6 +52,11 @@ func locateIn(list, names []string) []int {
 	return at
 }
 
+// present returns those of some genes that an item has.
+func (r *reader) present(item int, genes geneSet) geneSet {
+	return genes.subset(where(r.locate(item, genes), func(at int) bool { return at >= 0 }))
+}
+
 func (r *reader) hasAll(item int, genes geneSet) bool { return slices.Min(r.locate(item, genes)) >= 0 }
 
 // expression returns the main matrix of genes, and the named ones of them, or all for nil.

@@ -74,7 +74,7 @@ func recount(ctx context.Context, ref, q *reader, want demand) (*link, origin, e
 	var from []origin
 	for _, theirs := range ref.counts() {
 		over := ref.genesOf(theirs.item)
-		over = over.subset(where(q.locate(own[0].item, over), func(at int) bool { return at >= 0 }))
+		over = q.present(own[0].item, over)
 		if len(over.at) == 0 {
 			continue
 		}
