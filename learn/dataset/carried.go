@@ -34,6 +34,13 @@ func (r *reader) carriedGenes(a atlas.Atlas, v rates, counts bool) (motion, erro
 	form := recipe.Recipe{Logged: counts, Gain: 1}
 	read := func(rows []int) (state, slopes dense.Matrix) {
 		state = r.readGenes(v.state, rows, genes)
+		for i := range state.Rows {
+			for _, g := range still {
+				if !isFinite(state.Row(i)[g]) { // a gene that was not selected may hold anything
+					state.Row(i)[g] = 0
+				}
+			}
+		}
 		slopes = dense.New(state.Dims())
 		form.Transform(state.Data, slopes.Data, state.Data, 1)
 		return state, slopes

@@ -200,3 +200,14 @@ def test_a_root_is_one_cell_and_is_named(adata, capsys):
     al.tl.pseudotime(adata, "c200")
     with pytest.raises(ValueError, match="'c5', which names several cells"):
         al.tl.pseudotime(adata, ["c200", "c5"])
+
+
+def test_an_unselected_gene_may_be_nan_where_velocities_are_carried(adata):
+    del adata.varm["PCs"], adata.layers["Ms"], adata.layers["spliced"]
+    adata.var["velocity_genes"] = np.arange(adata.n_vars) > 0
+    fields = []
+    for value in 0, np.nan:
+        adata.X[:, 0] = value
+        with pytest.warns(al.AtlasWarning, match="carried|no counts"):
+            fields.append(al.tl.get_field(adata)(adata.obsm["X_pca"]))
+    np.testing.assert_array_equal(*fields)
